@@ -1,0 +1,1 @@
+"""What scipy hands a method, and what a method hands back."""
