@@ -1,0 +1,58 @@
+"""The exact values that a constant of the graph can take."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+
+class Named(Enum):
+    """A real number that has no finite form; the value is the nearest float."""
+
+    PI = math.pi
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertain:
+    """Some real number between ``lo`` and ``hi``, which may be infinite.
+
+    Two of these with the same ends are still two numbers, so they compare by identity.
+    """
+
+    lo: float | Fraction
+    hi: float | Fraction
+
+    def __float__(self) -> float:
+        lo, hi = nearest_float(self.lo), nearest_float(self.hi)
+        return lo / 2 + hi / 2 if math.isfinite(lo) and math.isfinite(hi) else min(max(0.0, lo), hi)
+
+
+Constant = float | Fraction | Named | Uncertain
+
+ANYTHING = Uncertain(-math.inf, math.inf)
+NONNEGATIVE = Uncertain(0.0, math.inf)
+
+
+def nearest_float(value: Constant | int) -> float:
+    """Return the float closest to `value`, or an infinity beyond the largest one."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf  # type: ignore[operator]
+
+
+def canonical(value: Constant | int) -> Constant:
+    """Return a rational as a float if it is one exactly, and otherwise as a fraction."""
+    if isinstance(value, Named | Uncertain):
+        return value
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise ValueError(f"a constant must be a real number, not {value}")
+        return float(value) + 0.0  # no negative zero
+    rounded = nearest_float(value)
+    return rounded if rounded == value else Fraction(value)

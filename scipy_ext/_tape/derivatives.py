@@ -1,0 +1,43 @@
+"""Derivatives of a graph, as more nodes of the same graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .graph import Node, topological
+
+
+def adjoints(root: Node, inputs: Sequence[Node]) -> dict[Node, Node]:
+    """Return the derivative of `root` by each node between it and `inputs`; zeros are left out."""
+    order = topological([root])
+    active = set(inputs)
+    for node in order:
+        if not active.isdisjoint(node.args):
+            active.add(node)
+
+    terms = {root: [root.graph.constant(1)]}
+    adjoint = {}
+    for node in reversed(order):
+        if node not in terms:
+            continue
+        # Adding in the order of the forward pass keeps few partial results alive on the tape.
+        *others, weight = terms.pop(node)
+        for term in reversed(others):
+            weight = weight + term
+        adjoint[node] = weight
+        for arg, rule in zip(node.args, node.op.pullback, strict=False):
+            if rule is not None and arg in active:
+                terms.setdefault(arg, []).append(rule(weight, node, *node.args))
+    return adjoint
+
+
+def gradient(root: Node, inputs: Sequence[Node]) -> list[Node]:
+    """Return the partial derivatives of `root`. They hold where it is regular (see `domains`)."""
+    adjoint = adjoints(root, inputs)
+    zero = root.graph.constant(0)
+    return [adjoint.get(x, zero) for x in inputs]
+
+
+def hessian(partials: Sequence[Node], inputs: Sequence[Node]) -> list[list[Node]]:
+    """Return the lower triangle of the derivative of the gradient `partials`, row by row."""
+    return [gradient(partial, inputs[: i + 1]) for i, partial in enumerate(partials)]
