@@ -1,0 +1,5 @@
+"""Compare solvers."""
+
+from ._table import Table
+
+__all__ = ["Table"]
