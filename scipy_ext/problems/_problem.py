@@ -1,0 +1,166 @@
+"""What a test problem is, and how the collections build one."""
+
+import functools
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scipy_ext._protocol.bounds import parse_bounds
+
+# The functions take any array whose elements do arithmetic: floats, complex steps or tracers.
+Array = Any
+Function = Callable[[Array], Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A function to minimise, in the form that `scipy.optimize` takes, and its known answer.
+
+    Attributes
+    ----------
+    name : str
+        Unique within its collection. A function that comes in several sizes ends in ``-n``.
+    fun : callable
+        ``fun(x) -> float`` for an array `x` of shape ``(n,)``.
+    x0 : ndarray, shape (n,)
+        The published start or, where there is none, the centre of the box.
+    jac : callable or None
+        The gradient, ``jac(x) -> ndarray``.
+    bounds : tuple of (float, float), or None
+        The lower and upper bound of each variable.
+    constraints : tuple
+        `scipy.optimize.LinearConstraint` and `scipy.optimize.NonlinearConstraint` objects.
+    integrality : ndarray of bool, or None
+        Which variables are integers.
+    minimum : float or None
+        The least value known, to rounding error; None where no value is known at this size.
+    minimizers : ndarray, shape (k, n)
+        Points at which `fun` is `minimum`. There may be others, and ``k`` may be 0.
+    is_global : bool
+        False if `minimum` is only a local minimum, or only the best that a search has found.
+    source : str
+        Where the problem was published.
+    note : str
+        What could not be confirmed, or differs from the source. Empty if nothing.
+
+    Examples
+    --------
+    >>> from scipy.optimize import minimize
+    >>> from scipy_ext import problems
+    >>> p = problems.get("dixon-price", n=5)
+    >>> p
+    <Problem dixon-price-5: 5 variables, minimum 0>
+    >>> bool(minimize(p.fun, p.x0, jac=p.jac).fun < p.minimum + 1e-8)
+    True
+    """
+
+    name: str
+    fun: Function
+    x0: np.ndarray
+    jac: Function | None = None
+    bounds: tuple[tuple[float, float], ...] | None = None
+    constraints: tuple[Any, ...] = ()
+    integrality: np.ndarray | None = None
+    minimum: float | None = None
+    minimizers: np.ndarray = field(default_factory=lambda: np.empty(0))
+    is_global: bool = True
+    source: str = ""
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        store = functools.partial(object.__setattr__, self)
+        store("x0", np.array(self.x0, dtype=float, ndmin=1))
+        store("minimizers", np.array(self.minimizers, dtype=float).reshape(-1, self.n))
+        if self.bounds is not None:
+            lower, upper = parse_bounds(self.bounds, self.n)
+            store("bounds", tuple(zip(lower.tolist(), upper.tolist(), strict=True)))
+        if self.integrality is not None:
+            store("integrality", np.array(self.integrality, dtype=bool))
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.x0.size
+
+    def __repr__(self) -> str:
+        minimum = "unknown" if self.minimum is None else f"{self.minimum:.10g}"
+        return f"<Problem {self.name}: {self.n} variable{'s' * (self.n > 1)}, minimum {minimum}>"
+
+
+def define(
+    name: str,
+    fun: Function,
+    x0: ArrayLike,
+    *,
+    at: ArrayLike | None = None,
+    minimum: float | None = None,
+    **fields: Any,
+) -> Problem:
+    """Return a problem whose minimisers are `at`, or else those recorded under its name.
+
+    Unless `minimum` is given, it is the value at the first of them.
+    """
+    points = np.array(_recorded().get(name, []) if at is None else at, dtype=float)
+    points = points.reshape(-1, np.size(x0))
+    if minimum is None and len(points):
+        minimum = fun(points[0])
+    value = None if minimum is None else float(minimum)
+    return Problem(name, fun, np.asarray(x0), minimum=value, minimizers=points, **fields)
+
+
+def boxed(name: str, fun: Function, bounds: Any, **fields: Any) -> Problem:
+    """Return a problem on the box `bounds`, which starts at its centre."""
+    return define(name, fun, np.mean(bounds, axis=1), bounds=bounds, **fields)
+
+
+@functools.cache
+def _recorded() -> dict[str, list[list[float]]]:
+    """Return the minimisers that have no closed form, by the name of their problem."""
+    return json.loads(resources.files(__package__).joinpath("_minimizers.json").read_text())
+
+
+@dataclass(frozen=True)
+class SumOfPowers:
+    """The function ``sum(|r(x)|**power)``. ``pullback(x, w)`` is ``r'(x).T @ w``."""
+
+    residuals: Function
+    pullback: Callable[[Array, Array], Array]
+    power: float = 2
+
+    def __call__(self, x: Array) -> Any:
+        squares = self.residuals(x) ** 2
+        return np.sum(squares if self.power == 2 else squares ** (self.power / 2))
+
+    def jac(self, x: Array) -> Array:
+        r = self.residuals(x)
+        slopes = r if self.power == 2 else r * (r**2) ** (self.power / 2 - 1)
+        return self.pullback(x, self.power * slopes)
+
+
+def indices(x: Array) -> np.ndarray:
+    """Return 1, 2, ..., n: the literature counts variables from one."""
+    return np.arange(1.0, len(x) + 1)
+
+
+def neighbour(x: Array, k: int) -> Array:
+    """Return the vector of ``x[i + k]``, with zeros beyond the ends of `x`."""
+    zeros = np.zeros(min(abs(k), len(x)))
+    return np.concatenate([x[k:], zeros] if k >= 0 else [zeros, x[:k]])
+
+
+def blocks(x: Array, width: int, stride: int | None = None) -> list[Array]:
+    """Return the first, second, ... members of the whole blocks that start `stride` apart."""
+    return [x[k : len(x) - width + k + 1 : stride or width] for k in range(width)]
+
+
+def gather(x: Array, *partials: Array, stride: int | None = None) -> Array:
+    """Return the gradient whose parts, with respect to ``blocks(x, ...)``, are `partials`."""
+    gradient = np.zeros(len(x), dtype=np.result_type(*partials, float))
+    for part, partial in zip(blocks(gradient, len(partials), stride), partials, strict=True):
+        part += partial
+    return gradient
