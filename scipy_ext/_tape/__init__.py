@@ -2,9 +2,12 @@
 
 from . import operations as ops
 from .constants import ANYTHING, NONNEGATIVE, Constant, Named, Uncertain
+from .contraction import contract
 from .derivatives import gradient, hessian
+from .domains import conditions, conjunction, defined, regular
 from .floats import FloatFunction, value_and_gradient
 from .graph import Graph, Node, substitute, topological
+from .simplify import simplify
 from .tape import Tape, flatten
 
 __all__ = [
@@ -17,10 +20,16 @@ __all__ = [
     "Node",
     "Tape",
     "Uncertain",
+    "conditions",
+    "conjunction",
+    "contract",
+    "defined",
     "flatten",
     "gradient",
     "hessian",
     "ops",
+    "regular",
+    "simplify",
     "substitute",
     "topological",
     "value_and_gradient",

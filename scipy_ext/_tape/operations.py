@@ -100,6 +100,11 @@ def _power_inverse(z: Node, a: Node, k: Node) -> Node:
     return ROOT(z, k) if k.value % 2 else ABS_REV(ROOT(z, k), a)
 
 
+def _real_power_inverse(z: Node, a: Node, b: Node) -> Node:
+    fractional = b.rational is not None and b.rational % 1
+    return POW(MEET(z, NONNEGATIVE), 1 / b) if fractional else a
+
+
 def _gauss(a: Node) -> Node:
     return EXP(-SQR(a)) * (2 / SQRT(_pi(a)))
 
@@ -166,6 +171,7 @@ POW = Op(
     pullback=(lambda w, z, a, b: w * (b * POW(a, b - 1)), lambda w, z, a, b: w * (z * LOG(a))),
     domain=lambda a, b: LT(0, a) | (LE(0, a) & LE(0, b)) | (_nonzero(a) & ~_fractional(b)),
     regular=lambda a, b: LT(0, a),
+    inverse=(_real_power_inverse,),
 )
 SQRT = Op(
     "sqrt",
