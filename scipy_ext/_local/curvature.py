@@ -1,0 +1,137 @@
+"""The Hessian, measured by differences of gradients."""
+
+import numpy as np
+
+from .landscape import Landscape, Point
+from .noise import EPS
+
+# Above this many free variables, a stalled search looks only at a Krylov subspace.
+_DENSE_LIMIT = 100
+_KRYLOV_SIZE = 20
+
+
+def probe_steps(landscape: Landscape, point: Point) -> np.ndarray:
+    """Return steps that are long enough to rise above the noise, and no longer."""
+    gradient = landscape.gradient
+    scale = landscape.scale(point.x)
+    if not gradient.exact:
+        return np.where(gradient.steps > 0, gradient.steps, scale)  # type: ignore[attr-defined]
+    noise = landscape.noise.at(point.f) / abs(point.f) if point.f else EPS
+    return scale * min(float(np.cbrt(noise)), 1e-2)
+
+
+def hessian_times(landscape: Landscape, point: Point, v: np.ndarray) -> np.ndarray:
+    """Return the Hessian times the short step `v`, to second order, from inside the box."""
+
+    def change(t: float) -> np.ndarray:
+        x = landscape.box.project(point.x + t * v)
+        f = point.f if landscape.gradient.exact else landscape.objective.value(x)
+        return landscape.gradient(x, f) - point.g
+
+    def room(t: float) -> bool:
+        x = point.x + t * v
+        return bool((landscape.box.project(x) == x).all())
+
+    if room(1) and room(-1):
+        return (change(1) - change(-1)) / 2
+    t = 0.5 if room(1) else -0.5
+    return (2 * change(t) - change(2 * t) / 2) / t
+
+
+def scaled_hessian(
+    landscape: Landscape, point: Point, steps: np.ndarray, index: np.ndarray
+) -> np.ndarray:
+    """Return the Hessian of the variables in `index`, in units of their `steps`."""
+    H = np.empty((index.size, index.size))
+    for row, i in enumerate(index):
+        v = np.zeros(steps.size)
+        v[i] = steps[i]
+        H[row] = (steps * hessian_times(landscape, point, v))[index]
+    return (H + H.T) / 2
+
+
+def principal_axes(
+    landscape: Landscape, point: Point, free: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return conjugate directions in the `free` variables as rows, and the curvature along each."""
+    box = landscape.box
+    steps = np.minimum(probe_steps(landscape, point), (box.upper - box.lower) / 2) * free
+    index = np.flatnonzero(free)
+    if index.size <= _DENSE_LIMIT:
+        basis = np.zeros((index.size, steps.size))
+        basis[np.arange(index.size), index] = 1
+        H = scaled_hessian(landscape, point, steps, index)
+    else:
+        basis, H = _lanczos(landscape, point, steps)
+    H = np.nan_to_num(H, nan=0, posinf=0, neginf=0)
+    # Equal diagonal entries let the small eigenvalues keep their digits.
+    size = np.sqrt(abs(np.diag(H)))
+    size = np.maximum(size, 1e-6 * size.max()) / size.max() if size.any() else size + 1
+    curvatures, vectors = np.linalg.eigh(H / size / size[:, None])
+    return vectors.T / size @ basis * steps, curvatures
+
+
+def _lanczos(
+    landscape: Landscape, point: Point, steps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return an orthonormal basis of the gradient's Krylov subspace, and the Hessian in it."""
+    basis = np.zeros((_KRYLOV_SIZE, steps.size))
+    H = np.zeros((_KRYLOV_SIZE, _KRYLOV_SIZE))
+    v = steps * point.g if (steps * point.g).any() else steps.copy()
+    for k in range(_KRYLOV_SIZE):
+        length = np.linalg.norm(v)
+        for _ in range(2):  # once leaves rounding errors as large as what remains
+            v -= basis @ v @ basis
+        if not np.linalg.norm(v) > 1e-10 * length:
+            k = max(k, 1)
+            return basis[:k], H[:k, :k]
+        basis[k] = v / np.linalg.norm(v)
+        v = steps * hessian_times(landscape, point, steps * basis[k])
+        H[k] = H[:, k] = basis @ v
+    return basis, H
+
+
+def measured_inverse_hessian(landscape: Landscape, point: Point) -> np.ndarray | None:
+    """Return the inverse of the Hessian, or None unless that is clearly positive definite.
+
+    A variable that a bound holds has no freedom, so its row and column are zero.
+    """
+    box = landscape.box
+    index = np.flatnonzero(~box.blocks(point.x, -point.g))
+    inverse = np.zeros((point.x.size,) * 2)
+    if not index.size:
+        return inverse
+    steps = _curvature_steps(landscape, point, index)
+    H = scaled_hessian(landscape, point, steps, index)
+    if not (np.isfinite(H).all() and (np.diag(H) > 0).all()):
+        return None
+    size = np.sqrt(np.diag(H))
+    values, vectors = np.linalg.eigh(H / size / size[:, None])
+    if values[0] < (1e-11 if landscape.gradient.exact else 1e-8):
+        return None
+    root = vectors / np.sqrt(values) * (steps[index] / size)[:, None]
+    inverse[np.ix_(index, index)] = root @ root.T
+    return inverse
+
+
+def _curvature_steps(landscape: Landscape, point: Point, index: np.ndarray) -> np.ndarray:
+    """Return steps over which f rises well above its noise, but not far up the bowl."""
+    box, objective = landscape.box, landscape.objective
+    noise = landscape.noise.at(point.f)
+    height = max(abs(point.f), 1e-6 * abs(landscape.objective.first_f))
+    enough = max(noise * 1e3, np.sqrt(noise * height))
+    longest = np.minimum(0.1 * np.maximum(abs(point.x), 1), (box.upper - box.lower) / 2)
+    steps = np.minimum(probe_steps(landscape, point), longest)
+    for i in index:
+        for _ in range(4):
+            v = np.zeros(steps.size)
+            v[i] = steps[i]
+            v = box.inward(point.x, v)
+            rise = objective.value(box.project(point.x + v)) - point.f - point.g @ v
+            if rise > 1e4 * enough > 0 and steps[i] > 1e-5 * landscape.typical[i]:
+                steps[i] /= 10
+            elif rise < 1e-3 * enough and steps[i] < longest[i]:
+                steps[i] = min(30 * steps[i], longest[i])
+            else:
+                break
+    return steps

@@ -1,0 +1,118 @@
+"""The one loop that every gradient method runs: direction, line search, stopping test."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from .._protocol.objective import BudgetSpent
+from . import outcomes
+from .direction import Direction, Move
+from .judge import Judge
+from .landscape import Landscape, Point
+from .line import Line
+from .line_search import FletcherSearch, Unbounded
+from .outcomes import Outcome
+
+
+class Descent:
+    """A run of one method from one start. After `run`, `point` is where it ended."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        direction: Direction,
+        search: FletcherSearch,
+        judge: Judge,
+        maxiter: int,
+        observe: Callable[[OptimizeResult], bool] | None,
+    ) -> None:
+        self.landscape, self.direction, self.search = landscape, direction, search
+        self.judge, self.maxiter, self.observe = judge, maxiter, observe
+        self.nit = 0
+
+    def run(self, x0: np.ndarray) -> Outcome:
+        """Descend from `x0`. A run that fails ends at the lowest point that it saw."""
+        try:
+            outcome = self._iterate() if self._start(x0) else outcomes.NOT_FINITE
+        except BudgetSpent:
+            outcome = outcomes.MAXFUN
+        except Unbounded:
+            outcome = outcomes.UNBOUNDED
+        if outcome.status not in (0, 99):
+            self._take_best()
+        return outcome
+
+    def _iterate(self) -> Outcome:
+        judge = self.judge
+        judge.begin(self.point)
+        finding = judge.review(self.point, None)
+        while not isinstance(finding, Outcome):
+            if finding is not None and finding.x is self.point.x:  # only the gradient is new
+                self.point = finding
+                finding = judge.review(finding, None)
+                continue
+            if self.nit >= self.maxiter:
+                return outcomes.MAXITER
+            move = None
+            if finding is None:
+                move, wolfe = self._step()
+                if move is None:
+                    finding = judge.stalled(self.point, self.direction)
+                    continue
+                finding = move.new
+            self.point = finding
+            self.nit += 1
+            if self.observe and self.observe(self._state()):
+                return outcomes.STOPPED
+            finding = judge.review(finding, move, move is not None and wolfe)
+        return finding
+
+    def _step(self) -> tuple[Move | None, bool]:
+        """Return the move along the method's direction, and whether it met Wolfe's conditions."""
+        if self.judge.is_idle:
+            return None, False
+        for _ in range(2):
+            d, alpha = self.direction.propose(self.point)
+            line = Line(self.landscape, self.point, d)
+            if -math.inf < line.origin.slope < 0 < alpha < math.inf:
+                break
+            self.direction.reset()
+        else:
+            return None, False
+        trial, wolfe = self.search(line, alpha)
+        if trial.g is None or not (wolfe or trial.f < self.point.f):
+            return None, False
+        new = Point(trial.x, trial.f, trial.g)
+        move = Move(self.point, new, d, trial.alpha, trial.alpha <= line.first_bend)
+        self.direction.update(move)
+        return move, wolfe
+
+    def _start(self, x0: np.ndarray) -> bool:
+        """Evaluate the start, or a point just inside if it is undefined on a bound."""
+        box = self.landscape.box
+        if self._start_at(x0):
+            return True
+        return bool(box.touches(x0).any()) and self._start_at(box.just_inside(x0))
+
+    def _start_at(self, x: np.ndarray) -> bool:
+        unknown = np.full(x.size, np.nan)
+        self.point = Point(x, self.landscape.objective.value(x), unknown)
+        if math.isfinite(self.point.f):
+            self.point = self.landscape.point(x, self.point.f)
+        return bool(np.isfinite(self.point.g).all())
+
+    def _take_best(self) -> None:
+        objective = self.landscape.objective
+        x, f = objective.best_x, objective.best_f
+        if x is not None and f < self.point.f:
+            try:
+                self.point = self.landscape.point(x, f)
+            except BudgetSpent:
+                self.point = Point(x, f, np.full(x.size, np.nan))
+
+    def _state(self) -> OptimizeResult:
+        x, f, g = self.point
+        nfev, njev = self.landscape.objective.nfev, self.landscape.gradient.njev
+        return OptimizeResult(x=x.copy(), fun=f, jac=g.copy(), nit=self.nit, nfev=nfev, njev=njev)

@@ -1,0 +1,98 @@
+"""Exact gradients: the user's, by complex step, or from the traced objective."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._protocol.objective import Objective, is_numerical
+
+
+class Gradient:
+    """A source of gradients. This one calls ``jac(x, *args)``."""
+
+    exact = True
+
+    def __init__(self, objective: Objective, jac: Callable[..., Any] | None) -> None:
+        self.objective = objective
+        self.jac = jac
+        self.njev = 0
+        # With jac=True, the gradient is a by-product of the latest call of the objective.
+        self.joint = type(objective.fun).__name__ in ("MemoizeJac", "ValueAndGradient")
+
+    def __call__(self, x: np.ndarray, f: float) -> np.ndarray:
+        """Return the gradient at `x`, where the objective is `f`, as a new array."""
+        if self.joint and self.objective.last_x is not x:
+            self.objective.value(x)
+        self.njev += 1
+        try:
+            g = self.jac(x.copy(), *self.objective.args)  # type: ignore[misc]
+        except (ArithmeticError, ValueError) as error:
+            if self.njev == 1 or not is_numerical(error):
+                raise
+            return np.full(x.size, np.nan)
+        g = np.array(g, dtype=float)
+        return g if g.shape == x.shape else _as_vector(g, x.size)
+
+
+def _as_vector(g: np.ndarray, n: int) -> np.ndarray:
+    if g.size != n or g.squeeze().ndim > 1:
+        raise ValueError(
+            f"jac returned shape {g.shape}: it must return one number a variable, {n}."
+        )
+    return g.ravel()
+
+
+class ValueAndGradient:
+    """Splits a function that returns ``(f, g)``, as `minimize` does before it calls a method."""
+
+    def __init__(self, fun: Callable[..., Any]) -> None:
+        self._fun = fun
+
+    def __call__(self, x: np.ndarray, *args: Any) -> Any:
+        f, self._g = self._fun(x, *args)
+        return f
+
+    def derivative(self, x: np.ndarray, *args: Any) -> Any:
+        """Return the gradient that came with the latest value."""
+        return self._g
+
+
+class ComplexStep(Gradient):
+    """``Im f(x + i h e_j) / h``, which has no cancellation (Squire and Trapp, 1998)."""
+
+    STEP = 1e-100
+
+    def __call__(self, x: np.ndarray, f: float) -> np.ndarray:
+        objective = self.objective
+        objective.spend(x.size)
+        self.njev += 1
+        fun, args = objective.fun, objective.args
+        if objective.pool is None:
+            return np.array([_complex_slope(j, x, fun, args) for j in range(x.size)])
+        return np.array(objective.pool.map(_complex_slope, range(x.size), x, fun, args))
+
+
+def _complex_slope(j: int, x: np.ndarray, fun: Callable[..., Any], args: tuple[Any, ...]) -> float:
+    z = x.astype(complex)
+    z[j] += 1j * ComplexStep.STEP
+    remedy = "gradient='cs' needs an objective that keeps a complex x complex: try '3-point'."
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", np.exceptions.ComplexWarning)
+            f = np.asarray(fun(z, *args)).item()
+    except (TypeError, np.exceptions.ComplexWarning) as error:
+        raise TypeError(remedy) from error
+    if not isinstance(f, complex):
+        raise TypeError(remedy)
+    return f.imag / ComplexStep.STEP
+
+
+def traced_gradient(objective: Objective, x0: np.ndarray) -> Gradient:
+    """Return the exact gradient of the objective's expression graph."""
+    from .._tape import value_and_gradient
+    from .._tracing import trace
+
+    evaluate = value_and_gradient(trace(objective.fun, x0.size, objective.args), x0.size)
+    return Gradient(objective, lambda x, *args: evaluate(x)[1])

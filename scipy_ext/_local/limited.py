@@ -1,0 +1,192 @@
+"""Damped BFGS from the last few steps, in O(n) memory."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.sparse.linalg import LinearOperator
+
+from .box import Box, model_step
+from .damping import Damping
+from .direction import Direction, Move, blind_step
+from .landscape import Point
+
+T = dict(diag=0, rounds=5)
+
+
+class Memory:
+    """The BFGS matrix that the pairs (s, y) build on a diagonal one.
+
+    This is the compact form of Byrd, Nocedal and Schnabel (1994), where R is the upper triangle
+    of S'Y. Pairs are rows of a ring, and the small matrices are indexed like the ring.
+    """
+
+    def __init__(self, n: int, size: int) -> None:
+        self._pairs = np.zeros((2, size, n))
+        self._R_inverse = np.zeros((size, size))
+        self._sy = np.zeros(size)
+        self.added = 0
+        self.diagonal: float | np.ndarray = 1.0
+        """The inverse Hessian that the pairs correct."""
+
+    def __len__(self) -> int:
+        return min(self.added, self._sy.size)
+
+    def add(self, s: np.ndarray, y: np.ndarray, sy: float) -> None:
+        """Store a pair, in place of the oldest once the ring is full."""
+        i = self.added % self._sy.size
+        self.added += 1
+        k = len(self)
+        self._pairs[0, i], self._pairs[1, i], self._sy[i] = s, y, sy
+        R_inverse = self._R_inverse[:k, :k]
+        R_inverse[i] = R_inverse[:, i] = 0
+        R_inverse[:, i] = R_inverse @ (self._pairs[0, :k] @ y) / -sy
+        R_inverse[i, i] = 1 / sy
+
+    def times(self, v: np.ndarray) -> np.ndarray:
+        """Return H v: the two-loop recursion, as four products of a matrix and a vector."""
+        k = len(self)
+        S, Y, R_inverse = self._pairs[0, :k], self._pairs[1, :k], self._R_inverse[:k, :k]
+        a = R_inverse @ (S @ v)
+        r = v - a @ Y
+        r *= self.diagonal
+        r += (self._sy[:k] * a - Y @ r) @ R_inverse @ S
+        return r
+
+    def compact_hessian(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return W and M, where ``B = D - W' M^-1 W`` and D is the inverse of the diagonal."""
+        k = len(self)
+        S, Y = self._pairs[:, :k]
+        W = np.empty((2 * k, S.shape[1]))
+        np.divide(S, self.diagonal, out=W[:k])
+        W[k:] = Y
+        age = (np.arange(k) - self.added) % k
+        M = np.zeros((2 * k, 2 * k))
+        M[:k] = S @ W.T
+        M[:k, k:] *= age[:, None] > age
+        M[k:, :k] = M[:k, k:].T
+        np.fill_diagonal(M[k:, k:], -self._sy[:k])
+        return W, M
+
+    def operator(self) -> "InverseHessian":
+        """Return H as an operator."""
+        return InverseHessian(self, self._pairs.shape[2])
+
+
+class InverseHessian(LinearOperator):
+    """The symmetric ``hess_inv`` of `damped_lbfgs`."""
+
+    def __init__(self, memory: Memory, n: int) -> None:
+        super().__init__(float, (n, n))
+        self._memory = memory
+
+    def _matvec(self, v: np.ndarray) -> np.ndarray:
+        return self._memory.times(np.asarray(v, dtype=float).ravel())
+
+    def _adjoint(self) -> "InverseHessian":
+        return self
+
+    def todense(self) -> np.ndarray:
+        """Return the matrix, as ``hess_inv.todense()`` of L-BFGS-B does."""
+        H = self @ np.eye(self.shape[0])
+        return (H + H.T) / 2
+
+
+class LimitedBFGS(Direction):
+    """``d = -H g``, or the minimiser of the same model over the box."""
+
+    exactness = 0.9
+
+    def __init__(
+        self, box: Box, size: int, damping: Damping, self_scaling: bool, start: np.ndarray | None
+    ) -> None:
+        self.box, self.size, self.damping = box, size, damping
+        self.self_scaling, self.start = self_scaling, start
+        self.reset()
+
+    def reset(self) -> None:
+        self.memory = Memory(self.box.lower.size, self.size)
+        if self.start is not None:
+            self.memory.diagonal = self.start
+
+    def propose(self, point: Point) -> tuple[np.ndarray, float]:
+        x, g, memory = point.x, point.g, self.memory
+        downhill = -g
+        alpha = 1.0
+        if not memory.added and self.start is None:
+            alpha = blind_step(point, self.box.feasible_part(x, downhill))
+            if self.self_scaling:
+                memory.diagonal, alpha = alpha, 1.0
+        self._Bd: np.ndarray | None = downhill
+        if self.box.is_open:
+            return memory.times(downhill), alpha
+        self._compact: tuple[np.ndarray, np.ndarray] | None = None
+        rounds = T["rounds"] if x.size <= 10_000 else 1
+        d, self._Bd = model_step(self.box, x, g, partial(self._on_face, downhill), rounds)
+        return d, alpha
+
+    def _on_face(
+        self, downhill: np.ndarray, held: np.ndarray, steps: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Minimise the model with the `held` variables' steps given, by Woodbury's identity."""
+        diagonal = self.memory.diagonal
+        if not held.any():
+            return self.memory.times(downhill), downhill
+        free_diagonal = np.where(held, 0.0, diagonal)
+        d = steps + free_diagonal * downhill
+        if not self.memory.added:
+            return d, d / diagonal
+        if self._compact is None:
+            self._compact = self.memory.compact_hessian()
+        W, M = self._compact
+        *_, weights, failed = lapack.dgesv(M - (W * free_diagonal) @ W.T, W @ d)
+        correction = weights @ W * (math.nan if failed else 1)
+        d += free_diagonal * correction
+        return d, d / diagonal - correction
+
+    def update(self, move: Move) -> None:
+        s, y = move.secant_pair(self.box)
+        sy = float(s @ y)
+        if self._Bd is not None and move.straight:
+            sBs = move.alpha * float(s @ self._Bd)
+            phi = self._weight(y, sy, sBs)
+            if phi != 1:
+                y = phi * y + (1 - phi) * move.alpha * self._Bd
+                sy = float(s @ y)
+        yy = float(y @ y)
+        if not 1e-14 * math.sqrt(s @ s) * math.sqrt(yy) < sy < math.inf or yy == 0:
+            return
+        if self.self_scaling:
+            self._rescale(s, y, sy, yy)
+        self.memory.add(s, y, sy)
+
+    def _weight(self, y: np.ndarray, sy: float, sBs: float) -> float:
+        if not (self.memory.added and sBs > 0 and sy != 0):
+            return 1.0
+        rho = sy / sBs
+        if self.damping(rho, 0.0, 0.0) == 1:  # no rule needs a to say that it will not act
+            return 1.0
+        a = float(y @ self.memory.times(y)) / sy / rho - 1
+        return self.damping(rho, max(a, 0.0), 0.0)
+
+    def _rescale(self, s: np.ndarray, y: np.ndarray, sy: float, yy: float) -> None:
+        memory = self.memory
+        if self.start is not None:
+            memory.diagonal = self.start * (sy / float(y @ (self.start * y)))
+        elif T["diag"] == 0 or not memory.added:
+            memory.diagonal = sy / yy
+        else:
+            D = memory.diagonal
+            B = float(y @ (D * y)) / sy / D
+            Bs = B * s
+            B = B + y * y / sy - Bs * Bs / float(s @ Bs)
+            D = 1 / np.maximum(B, 1e-12 * B.max())
+            if T["diag"] == 2:
+                D *= sy / float(y @ (D * y))
+            memory.diagonal = D
+
+    def inverse_hessian(self) -> InverseHessian:
+        if not self.memory.added:
+            self.reset()
+        return self.memory.operator()

@@ -1,0 +1,86 @@
+"""The objective along one search path."""
+
+import math
+
+import numpy as np
+
+from .landscape import Landscape, Point
+
+
+class Trial:
+    """A point on the path. Its slope is NaN until the gradient has been taken."""
+
+    __slots__ = ("alpha", "f", "g", "slope", "x")
+
+    def __init__(self, alpha: float, x: np.ndarray, f: float) -> None:
+        self.alpha, self.x, self.f = alpha, x, f
+        self.g: np.ndarray | None = None
+        self.slope = math.nan
+
+
+class Line:
+    """The path ``x + alpha d``, which bends to follow each bound that it meets."""
+
+    def __init__(self, landscape: Landscape, start: Point, d: np.ndarray) -> None:
+        self.landscape, self.start, self.d = landscape, start, d
+        self.origin = Trial(0.0, start.x, start.f)
+        self.origin.slope = float(start.g @ d)
+        self.first_bend = self.last_bend = math.inf
+        self.blur = max(1e-11 * abs(start.f), 4 * landscape.noise.at(start.f))
+        """Values that differ by less than this cannot be ranked."""
+        box = landscape.box
+        if not box.is_open:
+            self._ends = np.where(d > 0, box.upper, box.lower)
+            self._bends = np.where(d != 0, (self._ends - start.x) / d, math.inf)
+            self.first_bend = float(self._bends.min())
+            self.last_bend = float(self._bends.max(where=d != 0, initial=0))
+
+    def at(self, alpha: float) -> Trial:
+        """Evaluate the objective at step length `alpha`."""
+        x = self.d * alpha
+        x += self.start.x
+        if alpha >= self.first_bend * (1 - 1e-12):
+            arrived = self._bends * (1 - 1e-12) <= alpha
+            x = np.where(arrived, self._ends, x)
+        return Trial(alpha, *self._evaluate(self.landscape.box.project(x), alpha))
+
+    def _evaluate(self, x: np.ndarray, alpha: float) -> tuple[np.ndarray, float]:
+        f = self.landscape.objective.value(x)
+        if math.isnan(f) and alpha >= self.first_bend:
+            return self._retreat(x, f)
+        return x, f
+
+    def _retreat(self, x: np.ndarray, f: float) -> tuple[np.ndarray, float]:
+        """Move the bounds that `x` has just reached a hair inward, if f is defined only there.
+
+        ``x log x`` is NaN at 0. Without this, a minimum on such a bound is never reached.
+        """
+        box = self.landscape.box
+        inside = np.where(x != self.start.x, box.just_inside(x), x)
+        f_inside = self.landscape.objective.value(inside)
+        if not f_inside < self.start.f:
+            return x, f
+        box.lower = np.where(inside > x, np.minimum(inside, self.start.x), box.lower)
+        box.upper = np.where(inside < x, np.maximum(inside, self.start.x), box.upper)
+        self._ends = np.where(self.d > 0, box.upper, box.lower)
+        return inside, f_inside
+
+    def take_slope(self, trial: Trial) -> bool:
+        """Take the gradient at `trial`, and the slope onward. Return whether they are finite."""
+        g = trial.g = self.landscape.gradient(trial.x, trial.f)
+        if trial.alpha < self.first_bend * (1 - 1e-12):
+            trial.slope = float(g @ self.d)
+            return math.isfinite(trial.slope)
+        box = self.landscape.box
+        if not np.isfinite(g).all():
+            # An infinite slope into a bound, as of sqrt at 0, holds the variable there.
+            held = np.isinf(g) & box.blocks(trial.x, -g)
+            g = trial.g = np.where(held, np.copysign(self.start.g, g), g)
+        trial.slope = float(g @ box.feasible_part(trial.x, self.d))
+        return math.isfinite(trial.slope)
+
+    def promised(self, trial: Trial) -> float:
+        """Return the change in f that the first derivative promises at `trial`."""
+        if trial.alpha <= self.first_bend:
+            return trial.alpha * self.origin.slope
+        return min(float(self.start.g @ (trial.x - self.start.x)), 0.0)
