@@ -177,7 +177,7 @@ def _write(file: BinaryIO, identity: dict[str, str], arrays: Arrays) -> None:
 def _read(path: Path, identity: dict[str, str]) -> Arrays:
     try:
         with path.open("rb") as file, zipfile.ZipFile(file) as archive:
-            header = json.loads(archive.read(_HEADER)) if _HEADER in archive.namelist() else None
+            header = json.loads(archive.read(_HEADER)) if _HEADER in archive.namelist() else {}
             fault = _header_fault(header, identity)
             if fault is None:
                 arrays = _read_arrays(archive)

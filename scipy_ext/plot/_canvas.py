@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .._protocol.optional import require
 
@@ -31,3 +33,17 @@ def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[object], **options
     box = ax.legend(handles, ["x"] * len(handles), fontsize="small", **options)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=str(label), parse_math=False)
+
+
+def legend_above(ax: Axes, handles: Sequence[Any]) -> None:
+    """Add a legend in a row above the axes, where it hides nothing."""
+    labels = [handle.get_label() for handle in handles]
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "borderaxespad": 0, "borderpad": 0.2}
+    legend(ax, handles, labels, ncols=4, frameon=False, columnspacing=1, handletextpad=0.4, **place)
+
+
+def field(result: Any, name: str, remedy: str) -> np.ndarray:
+    """Return the field `name` of `result` as an array, or say where such a result comes from."""
+    if not isinstance(result, Mapping) or result.get(name) is None:
+        raise ValueError(f"result has no field {name!r}: {remedy}.")
+    return np.asarray(result[name])
