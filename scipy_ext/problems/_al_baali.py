@@ -9,7 +9,7 @@ import numpy as np
 from . import _mgh as mgh
 from . import _scalable as f
 from ._family import Family
-from ._problem import Array, Problem, SumOfPowers, blocks, gather, indices
+from ._problem import Array, Problem, SumOfPowers, blocks, gather, indices, seeded
 
 # fmt: off
 _TOINT_ALPHA = np.array([
@@ -49,7 +49,7 @@ def _nazareth(n: int) -> dict[str, np.ndarray]:
 
 def _fletcher_powell_draw(n: int) -> tuple[np.ndarray, ...]:
     """Return the two matrices, the solution and the start, drawn as Fletcher and Powell did."""
-    random = np.random.RandomState(n)  # The one generator whose stream NumPy never changes.
+    random = seeded(n)
     a, b = random.randint(-100, 101, (2, n, n)).astype(float)
     solution, offset = random.uniform(-np.pi, np.pi, (2, n))
     return a, b, solution, solution + 0.1 * offset
@@ -156,7 +156,7 @@ FAMILIES = (
     _cgt("CGT17", _cragg_levy, _cragg_levy_jac, lambda n: np.append(1, np.full(n - 1, 2)),
          (8, 40, 100), at=(0, 1, 1, 1), multiple=4),
     Family("CH-ROS", f.rosenbrock, f.rosenbrock_jac, (-1.2, 1), _TO_100, at=1,
-           source="Al-Baali and Grandinetti (2012)", note=_CGT["note"]),
+           source="Grandinetti (1984)", note=_CGT["note"]),
     Family("TRIGFP", harmonics, _harmonics_jac, lambda n: _fletcher_powell_draw(n)[3], _TO_100,
            at=lambda n: _fletcher_powell_draw(n)[2], minimum=0, parameters=_fletcher_powell,
            source="Fletcher and Powell (1963)",

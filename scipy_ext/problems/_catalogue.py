@@ -2,12 +2,17 @@
 
 from scipy_ext._protocol.options import check_choice, check_count, suggestion
 
-from . import _al_baali, _rn
+from . import _al_baali, _black_box, _constrained, _csendes, _hard, _rn
 from ._problem import Problem
 
 _BUILDERS = {
     "rn": _rn.problems,
     "al-baali": _al_baali.problems,
+    "csendes-ratz": _csendes.interval_problems,
+    "csendes": _csendes.clustering_problems,
+    "hard": _hard.problems,
+    "constrained": _constrained.problems,
+    "black-box": _black_box.problems,
 }
 _FAMILIES = {"rn": _rn.FAMILIES, "al-baali": _al_baali.FAMILIES}
 
@@ -57,7 +62,7 @@ def get(name: str, n: int | None = None) -> Problem:
     name : str
         The name of a problem (``"MGH21-10"``), or of a function of ``"rn"`` or ``"al-baali"``
         (``"MGH21"``). Where two collections share a name, the first in `COLLECTIONS` is meant,
-        unless the name says otherwise: ``"csendes-ratz/RB"``.
+        unless the name says otherwise: ``"black-box/RCOS"``.
     n : int, optional
         The number of variables. By default, the smallest published one.
 

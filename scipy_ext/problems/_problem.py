@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import NonlinearConstraint
 
 from scipy_ext._protocol.bounds import parse_bounds
 
@@ -28,7 +29,7 @@ class Problem:
     fun : callable
         ``fun(x) -> float`` for an array `x` of shape ``(n,)``.
     x0 : ndarray, shape (n,)
-        The published start or, where there is none, the centre of the box.
+        The published start or, where there is none, a fixed point inside the box.
     jac : callable or None
         The gradient, ``jac(x) -> ndarray``.
     bounds : tuple of (float, float), or None
@@ -76,6 +77,7 @@ class Problem:
         store = functools.partial(object.__setattr__, self)
         store("x0", np.array(self.x0, dtype=float, ndmin=1))
         store("minimizers", np.array(self.minimizers, dtype=float).reshape(-1, self.n))
+        store("constraints", tuple(self.constraints))
         if self.bounds is not None:
             lower, upper = parse_bounds(self.bounds, self.n)
             store("bounds", tuple(zip(lower.tolist(), upper.tolist(), strict=True)))
@@ -114,8 +116,31 @@ def define(
 
 
 def boxed(name: str, fun: Function, bounds: Any, **fields: Any) -> Problem:
-    """Return a problem on the box `bounds`, which starts at its centre."""
-    return define(name, fun, np.mean(bounds, axis=1), bounds=bounds, **fields)
+    """Return a problem on the box `bounds`.
+
+    Its start is placed by the golden ratio, since the centre is often a minimiser or a pole.
+    """
+    lower, upper = np.array(bounds, dtype=float).T
+    x0 = lower + (upper - lower) * (indices(lower) * (np.sqrt(5) - 1) / 2 % 1)
+    x0 = np.where(fields.get("integrality", False), np.round(x0), x0)
+    return define(name, fun, x0, bounds=bounds, **fields)
+
+
+def cube(low: float, high: float, n: int) -> list[tuple[float, float]]:
+    return [(low, high)] * n
+
+
+def at_most_zero(fun: Function) -> NonlinearConstraint:
+    return NonlinearConstraint(fun, -np.inf, 0)
+
+
+def equal_to_zero(fun: Function) -> NonlinearConstraint:
+    return NonlinearConstraint(fun, 0, 0)
+
+
+def seeded(seed: int) -> np.random.RandomState:
+    """Return the one kind of generator whose stream NumPy promises never to change."""
+    return np.random.RandomState(seed)
 
 
 @functools.cache
