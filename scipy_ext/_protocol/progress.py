@@ -1,5 +1,6 @@
 """The progress bar that ``disp=True`` shows, in a terminal or a notebook."""
 
+import threading
 from functools import cache
 from typing import Any
 
@@ -49,5 +50,8 @@ def _figure(value: object) -> str:
 def _bar_class() -> type:
     from tqdm.auto import tqdm
 
-    # Without its monitor, tqdm leaves no thread behind in the user's program.
-    return type("Bar", (tqdm,), {"monitor_interval": 0})
+    class Bar(tqdm):
+        monitor_interval = 0  # or tqdm leaves a thread behind in the user's program
+
+    Bar.set_lock(threading.RLock())  # tqdm's own lock would fix how the program starts processes
+    return Bar

@@ -1,12 +1,14 @@
 """One interface to whatever ``workers=`` names: a count, a map, an executor or a Dask client."""
 
 import contextlib
+import multiprocessing
 import numbers
 import os
 import pickle
 import sys
 import tempfile
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import lru_cache, partial
@@ -67,6 +69,10 @@ def open_workers(workers: Any, *, threads: bool = False) -> Iterator[Pool]:
             yield Pool()
         elif threads:
             yield _ExecutorPool(cleanup.enter_context(ThreadPoolExecutor(count)), count, cleanup)
+        elif multiprocessing.current_process().daemon:
+            message = f"workers is {workers}, but a daemonic process may start none: using 1."
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            yield Pool()
         else:
             yield _ProcessPool(count, cleanup)
 
@@ -230,7 +236,20 @@ class _DaskPool(_ExecutorPool):
 
     def share(self, thing: Any) -> Any:
         # A task, where `scatter` would do: Dask cannot remake scattered data that it has lost.
-        return self._client.submit(pickle.loads, dumps(thing), pure=False)
+        return self._client.submit(pickle.loads, dumps(_Opaque(thing)), pure=False)
 
     def _start(self, function: Any, *args: Any) -> Future[Any]:
-        return self._executor.submit(_call, function, *args)
+        handle = sys.modules["distributed"].Future
+        parts = (p if isinstance(p, handle) else _Opaque(p) for p in (function, *args))
+        return self._executor.submit(_call_opaque, *parts)
+
+
+class _Opaque:
+    """Hides a value from Dask, which searches lists and tuples for tasks and keys."""
+
+    def __init__(self, thing: Any) -> None:
+        self.thing = thing
+
+
+def _call_opaque(*parts: _Opaque) -> Any:
+    return _call(*(part.thing for part in parts))

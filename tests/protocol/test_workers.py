@@ -68,6 +68,7 @@ def check_pool(pool):
     offset = 3
     assert pool.map(lambda i: i * i + offset, range(70)) == [i * i + 3 for i in range(70)]
     assert pool.map(abs, []) == []
+    assert pool.map(len, [(abs, -1)]) == [2]  # to Dask, such a tuple looks like a task
     table = pool.share(np.arange(1000.0))
     assert pool.map(lambda i, t: t[i], [5, 2], table) == [5, 2]
     assert pool.map(pool.share(lambda i: -i), [1, 2]) == [-1, -2]
@@ -119,6 +120,12 @@ def test_beside_other_threads_processes_are_spawned():
 
     with ThreadPoolExecutor(1) as threads:
         threads.submit(run).result()
+
+
+def test_inside_a_daemonic_process_the_work_is_done_in_place(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    with pytest.warns(RuntimeWarning, match="daemonic"), open_workers(2) as pool:
+        assert pool.submit(os.getpid).result() == os.getpid()
 
 
 def test_a_shared_object_is_loaded_once_by_each_process():
