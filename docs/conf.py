@@ -25,13 +25,6 @@ default_role = "py:obj"
 
 autodoc_typehints = "none"  # the docstrings give the types in words
 numpydoc_show_class_members = False
-numpydoc_xref_param_type = True
-numpydoc_xref_ignore = "all"
-numpydoc_xref_aliases = {
-    "OptimizeResult": "scipy.optimize.OptimizeResult",
-    "Bounds": "scipy.optimize.Bounds",
-    **{name: f"scipy_ext.benchmark.{name}" for name in ("Comparison", "Run", "Table")},
-}
 
 plot_include_source = True
 plot_html_show_source_link = False

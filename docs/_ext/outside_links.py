@@ -52,8 +52,6 @@ def address(name: str) -> str | None:
 
 def link(app: Sphinx, env: Any, node: Any, text: nodes.Element) -> nodes.Element | None:
     """Resolve a reference that Sphinx could not."""
-    if node.get("refdomain") == "std" and node["reftarget"].startswith(("python:", "numpy:")):
-        return text  # numpydoc's links from words such as "sequence" to a glossary
     uri = address(node["reftarget"]) if node.get("refdomain") == "py" else None
     return None if uri is None else nodes.reference("", "", text, internal=False, refuri=uri)
 

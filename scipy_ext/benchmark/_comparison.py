@@ -86,19 +86,20 @@ class Comparison:
         """Return how often each solver succeeded, claimed to without cause, and was cheapest."""
         costs = self.costs(cost)
         cheapest = (statistics.performance_ratios(costs) == 1).sum(axis=0)
-        common = costs[np.isfinite(costs).all(axis=1)]
+        able = np.isfinite(costs).any(axis=0)  # one broken solver must not empty the common set
+        common = costs[np.isfinite(costs[:, able]).all(axis=1) & able.any()]
         rows = []
         for j, solver in enumerate(self.solvers):
             runs = [row[j] for row in self._grid]
             solved = sum(run.solved for run in runs)
             unfounded = sum(bool(run.claimed) and not run.solved for run in runs)
             errors = sum(bool(run.error) for run in runs)
-            median = np.median(common[:, j]) if len(common) else None
+            median = np.median(common[:, j]) if len(common) and able[j] else None
             rows.append(
                 [solver, solved, solved / len(runs), unfounded, errors, cheapest[j], median]
             )
         columns = ["solver", "solved", "rate", "claimed only", "errors", "cheapest", "median cost"]
-        note = f"Cost: {cost}; the median is over the {len(common)} that every solver solved."
+        note = f"Cost: {cost}; the median is over the {len(common)} that all with a median solved."
         if failed := next((run for run in self.runs if run.error), None):
             note += f" First error, from {failed.solver} on {failed.problem}: {failed.error}"
         return Table(f"Success on {len(costs)} problems", columns, rows, note, {"rate": ".1%"})

@@ -83,7 +83,7 @@ class Table:
         cells.insert(1, ["-" * width for width in widths])
         specs = [f"{'>' if self._numeric(i) else '<'}{width}" for i, width in enumerate(widths)]
         lines = ["  ".join(map(format, row, specs)).rstrip() for row in cells]
-        return "\n".join([self.title, *lines, *textwrap.wrap(self.note, 100)])
+        return "\n".join([self.title, *lines, *textwrap.wrap(self.note, 80)])
 
     def _repr_html_(self) -> str:
         def line(tag: str, row: Sequence[str]) -> str:
