@@ -1,7 +1,6 @@
 """Find problems by collection and by name."""
 
-from scipy_ext._protocol.options import check_choice, check_count, suggestion
-
+from .._protocol.options import check_choice, check_count, suggestion
 from . import _al_baali, _black_box, _constrained, _csendes, _hard, _rn
 from ._problem import Problem
 
@@ -62,7 +61,7 @@ def get(name: str, n: int | None = None) -> Problem:
     name : str
         The name of a problem (``"MGH21-10"``), or of a function of ``"rn"`` or ``"al-baali"``
         (``"MGH21"``). Where two collections share a name, the first in `COLLECTIONS` is meant,
-        unless the name says otherwise: ``"black-box/RCOS"``.
+        unless the name says otherwise: ``"hard/griewank-10"``.
     n : int, optional
         The number of variables. By default, the smallest published one.
 
@@ -84,15 +83,14 @@ def get(name: str, n: int | None = None) -> Problem:
     families = {family.name: family for place in places for family in _FAMILIES.get(place, ())}
     if short in families:
         return families[short].build(n or families[short].sizes[0])
-    stem, _, size = short.rpartition("-")
-    if stem in families and size.isdecimal() and families[stem].takes(int(size)):
-        return _sized(families[stem].build(int(size)), n)
     seen = list(families)
-    for place in places:
-        for problem in _BUILDERS[place]():
-            if problem.name == short or (n and problem.name == f"{short}-{n}"):
-                return _sized(problem, n)
-            seen.append(problem.name)
+    for problem in (problem for place in places for problem in _BUILDERS[place]()):
+        if problem.name in (short, f"{short}-{n}"):
+            return _sized(problem, n)
+        seen.append(problem.name)
+    stem, _, size = short.rpartition("-")
+    if stem in families and size.isdecimal():
+        return _sized(families[stem].build(int(size)), n)
     raise ValueError(
         f"name is {name!r}{suggestion(short, seen)}: no problem has that name. "
         "problems.collection(...) lists them."

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import NonlinearConstraint
 
-from scipy_ext._protocol.bounds import parse_bounds
+from .._protocol.bounds import parse_bounds
+from .._protocol.options import check_start
 
 # The functions take any array whose elements do arithmetic: floats, complex steps or tracers.
 Array = Any
@@ -75,14 +76,24 @@ class Problem:
 
     def __post_init__(self) -> None:
         store = functools.partial(object.__setattr__, self)
-        store("x0", np.array(self.x0, dtype=float, ndmin=1))
-        store("minimizers", np.array(self.minimizers, dtype=float).reshape(-1, self.n))
+        store("x0", check_start(self.x0))
+        points = np.array(self.minimizers, dtype=float, ndmin=2)
+        if points.size:
+            self._check_width("minimizers", points)
+        store("minimizers", points.reshape(-1, self.n))
         store("constraints", tuple(self.constraints))
         if self.bounds is not None:
             lower, upper = parse_bounds(self.bounds, self.n)
             store("bounds", tuple(zip(lower.tolist(), upper.tolist(), strict=True)))
         if self.integrality is not None:
-            store("integrality", np.array(self.integrality, dtype=bool))
+            store("integrality", np.array(self.integrality, dtype=bool, ndmin=1))
+            self._check_width("integrality", self.integrality)
+
+    def _check_width(self, name: str, array: np.ndarray) -> None:
+        if array.shape[-1] != self.n:
+            raise ValueError(
+                f"{name} has shape {array.shape}: give an entry for each of the {self.n} variables."
+            )
 
     @property
     def n(self) -> int:
