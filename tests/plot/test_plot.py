@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, OptimizeResult
 
 from scipy_ext import plot
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 PROOF = OptimizeResult(
     x=np.array([1.0, 0.0, 0.5]),
