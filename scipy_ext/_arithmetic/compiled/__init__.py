@@ -1,0 +1,1 @@
+"""The fast arithmetic: floats, eight boxes at a time, compiled by numba."""

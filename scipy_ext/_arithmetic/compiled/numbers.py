@@ -1,0 +1,113 @@
+"""The number system of the compiled arithmetic: this module is a `System`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from . import circular, exponential, fast, special
+from .lanes import (
+    Real,
+    floor,
+    fmod,
+    maximum,
+    minimum,
+    number,
+    repeat,
+    subroutine,
+    when,
+    where,
+)
+from .rounding import (
+    Bounds,
+    add_down,
+    add_up,
+    product_down,
+    product_up,
+)
+
+__all__ = [
+    *("add_down", "add_up", "div_down", "div_up", "mul_down", "mul_up", "sqrt_down", "sqrt_up"),
+    *("floor", "maximum", "minimum", "number", "rint", "wave", "when", "where"),
+]
+
+_LONGEST_PLAIN_POWER = 8  # each factor can widen the result by two ulps
+
+
+def near(a: Real) -> Real:
+    return a
+
+
+def shorten(a: Real) -> Real:
+    spread = a * (2.0**27 + 1)  # Veltkamp's splitting
+    return spread - (spread - a)
+
+
+def pi() -> Bounds:
+    return number(math.pi), number(math.nextafter(math.pi, 4))
+
+
+def power(x: Real, k: Real) -> Bounds:
+    def product(a: Bounds, b: Bounds) -> Bounds:
+        return product_down(a[0], b[0]), product_up(a[1], b[1])
+
+    def square_and_multiply(k: Real, base: Bounds, result: Bounds) -> tuple[Real, Bounds, Bounds]:
+        k, base = floor(k * 0.5), product(base, base)
+        return k, base, where(circular.is_odd(k), product(result, base), result)
+
+    def narrowed() -> Bounds:
+        other = at("pow", x, k)
+        return maximum(lo, other[0]), minimum(hi, other[1])
+
+    start = where(circular.is_odd(k), x, 1.0)
+    _, _, (lo, hi) = repeat(lambda k, *_: k > 1, square_and_multiply, (k, (x, x), (start, start)))
+    return when((k > _LONGEST_PLAIN_POWER) & (lo < hi), narrowed, (lo, hi))
+
+
+def _remainder(x: Real, y: Real) -> Bounds:
+    rest = fmod(x, y)  # exact, and of the sign of x
+    period = where(((rest < 0) & (y > 0)) | ((rest > 0) & (y < 0)), y, 0.0)
+    return add_down(rest, period), add_up(rest, period)
+
+
+_SHORT: dict[str, Callable[..., Bounds]] = {
+    "exp": fast.exp,
+    "log": fast.log,
+    "xlogx": exponential.xlogx,
+    "mod": _remainder,
+}
+_LONG: dict[str, Callable[..., Bounds]] = {
+    "pow": exponential.power,
+    "root": exponential.root,
+    "expm1": exponential.expm1,
+    "expit": exponential.expit,
+    "log2": exponential.log_to_base("ln2"),
+    "log10": exponential.log_to_base("ln10"),
+    "log1p": exponential.log1p,
+    "logaddexp": exponential.logaddexp,
+    "sinh": exponential.sinh,
+    "cosh": exponential.cosh,
+    "tanh": exponential.tanh,
+    "asinh": exponential.asinh,
+    "acosh": exponential.acosh,
+    "atanh": exponential.atanh,
+    "tan": circular.tan,
+    "sinc": circular.sinc,
+    "asin": circular.asin,
+    "acos": circular.acos,
+    "atan": circular.atan,
+    "atan2": circular.atan2,
+    "erf": special.erf,
+    "erfc": special.erfc,
+    "ndtr": special.ndtr,
+    "lgamma": special.lgamma,
+    "abs_gamma": special.abs_gamma,
+    "polygamma": special.polygamma,
+}
+
+
+def at(function: str, *point: Real) -> Bounds:
+    if function in _SHORT:
+        return _SHORT[function](*point)
+    lo, hi = subroutine(function, _LONG[function], *point)
+    return lo, hi

@@ -1,0 +1,118 @@
+"""Compile with numba on first need, say so, and keep the result on disk.
+
+numba checks only the file that defines a function before it trusts its cache. Here the name of
+each cache entry carries a digest of all the source that can be compiled into it, of the argument
+types and of the processor. So no entry is ever stale, and two processes that write the same entry
+at once write the same thing.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import sys
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+
+_HERE = Path(__file__).parent
+
+
+class _Notice(event.Listener):
+    """Speaks once per process, when numba starts to compile instead of loading."""
+
+    given = False
+
+    def on_start(self, _: object) -> None:
+        if not _Notice.given and sys.stderr is not None:
+            _Notice.given = True
+            print(
+                "scipy_ext: compiling interval arithmetic for this machine. "
+                "This takes a few seconds, and the result is cached.",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@functools.cache
+def _source_digest(file: str) -> str:
+    """Digest `file`, and the part of this room that is compiled."""
+    digest = hashlib.sha256()
+    rooms = [sorted((_HERE / room).glob("*.py")) for room in ("rules", "compiled")]
+    for path in (Path(file), _HERE / "scalar.py", _HERE / "jit.py", *rooms[0], *rooms[1]):
+        if path.is_file():
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _renamed(function: Any, variant: str) -> Any:
+    settings = [
+        (k, v)
+        for k, v in sorted(os.environ.items())
+        if k.startswith(("NUMBA_CPU", "NUMBA_ENABLE_AVX"))
+    ]
+    host = numba.core.codegen.get_host_cpu_features()
+    key = repr((_source_digest(function.__code__.co_filename), variant, host, settings))
+    name = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    copy = types.FunctionType(
+        function.__code__, function.__globals__, name, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = name
+    return copy
+
+
+def compile_cached(
+    compiler: Callable[..., Any], function: Any, signature: Any, variant: str = "", **options: Any
+) -> Any:
+    """Return ``compiler(signature)(function)``, from the cache if it is there."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise RuntimeError(
+            "NUMBA_DISABLE_JIT is set, so the compiled arithmetic cannot run. "
+            "Unset it, or pass arithmetic='mpmath'."
+        )
+    function = _renamed(function, f"{variant}{signature}")
+    options["error_model"] = "numpy"
+    with numba.core.compiler_lock.global_compiler_lock:  # noqa: SIM117
+        with event.install_listener("numba:run_pass", _Notice()):
+            try:
+                return compiler(signature, cache=True, **options)(function)
+            except numba.core.errors.NumbaError:
+                raise
+            except Exception:  # no folder to write to, a full disk, or a damaged entry
+                return compiler(signature, **options)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make `function` compiled, cached and free of the GIL, for each set of argument types.
+
+    It takes arrays and scalars by position. It may call what ``scalar`` offers, and helpers of its
+    own file that are marked with ``numba.extending.register_jitable``.
+    """
+    versions: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        key = tuple(
+            [
+                (a.dtype, a.ndim, a.flags.num & _LAYOUT) if type(a) is np.ndarray else type(a)
+                for a in args
+            ]
+        )
+        if key not in versions:
+            signature = tuple(map(numba.typeof, args))
+            versions[key] = compile_cached(numba.njit, function, signature, nogil=True)
+        return versions[key](*args)
+
+    return call
+
+
+_LAYOUT = 0x0403  # NumPy's flags for C order, Fortran order and being writeable

@@ -1,0 +1,1 @@
+"""The arithmetic of record: mpmath, at any precision."""

@@ -1,0 +1,94 @@
+"""Run a tape in mpmath."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from mpmath import libmp
+from mpmath.libmp import finf, fninf, round_ceiling, round_floor
+
+from ..._tape import Tape, ops
+from ..evaluator import Evaluator, Flags, Floats
+from ..rules import CAN_BE_EMPTY, RULES
+from .convert import Interval, enclose_constant, to_floats
+from .numbers import Numbers, raw, wrap
+
+_PRECISION = 128  # on boxes of floats; cancellation then rarely shows in the rounded result
+
+_INPUT, _CONSTANT, _OUTPUT = ops.INPUT.code, ops.CONSTANT.code, ops.OUTPUT.code
+
+# On bounded operands, mpmath's own interval operations are right, and quicker than the rules.
+_SHORTCUTS: dict[int, Callable[[Interval, Interval, int], Interval]] = {
+    ops.ADD.code: libmp.mpi_add,
+    ops.SUB.code: libmp.mpi_sub,
+    ops.MUL.code: libmp.mpi_mul,
+}
+
+
+class _Program:
+    """A tape with its constants enclosed, for one number system."""
+
+    def __init__(self, tape: Tape, numbers: Numbers) -> None:
+        self.tape = tape
+        self.numbers = numbers
+        self.code = tape.code.tolist()
+        self.constants = [enclose_constant(value, numbers.prec) for value in tape.constants]
+
+    def run(self, inputs: Sequence[Interval]) -> tuple[list[Interval], bool]:
+        slots = [(fninf, finf)] * self.tape.n_slots
+        outputs = [(fninf, finf)] * self.tape.n_outputs
+        alive, prec = True, self.numbers.prec
+        for code, out, a, b, c in self.code:
+            if code == _INPUT:
+                slots[out] = inputs[a]
+            elif code == _CONSTANT:
+                slots[out] = self.constants[a]
+            elif code == _OUTPUT:
+                outputs[out] = slots[a]
+            elif code in _SHORTCUTS and _bounded(slots[a]) and _bounded(slots[b]):
+                slots[out] = _SHORTCUTS[code](slots[a], slots[b], prec)
+            else:
+                op = ops.OPERATIONS[code]
+                result = RULES[op](self.numbers, *[wrap(slots[i]) for i in (a, b, c)[: op.arity]])
+                if op in CAN_BE_EMPTY:
+                    result, has_point = result
+                    alive = alive and bool(has_point)
+                slots[out] = raw(result[0]), raw(result[1])
+        return outputs, alive
+
+
+def _bounded(a: Interval) -> bool:
+    return a[0] != fninf and a[1] != finf
+
+
+def evaluate_precisely(
+    tape: Tape, inputs: Sequence[Interval], prec: int
+) -> tuple[list[Interval], bool]:
+    """Enclose the outputs of `tape` on one box in `prec` bits, and tell whether it is alive."""
+    if prec < 53:
+        raise ValueError(f"prec is {prec}: it must be at least 53, so that floats are exact.")
+    # mpmath's addition and logarithm take shortcuts that fail on operands longer than `prec`.
+    box = [
+        (libmp.mpf_pos(lo, prec, round_floor), libmp.mpf_pos(hi, prec, round_ceiling))
+        for lo, hi in inputs
+    ]
+    return _Program(tape, Numbers(prec, floats=False)).run(box)
+
+
+class PreciseEvaluator(Evaluator):
+    """Evaluates box by box in mpmath, and rounds the results outward to floats."""
+
+    def __init__(self, tape: Tape) -> None:
+        super().__init__(tape)
+        self._program = _Program(tape, Numbers(_PRECISION, floats=True))
+
+    def _fill(self, boxes: Floats, parameters: Floats, values: Floats, alive: Flags) -> None:
+        shared = _intervals(parameters)
+        for lane in range(len(alive)):
+            outputs, alive[lane] = self._program.run(_intervals(boxes[:, :, lane]) + shared)
+            if outputs:
+                values[:, :, lane].T[:] = [to_floats(output) for output in outputs]
+
+
+def _intervals(ends: Floats) -> list[Interval]:
+    return [(libmp.from_float(lo), libmp.from_float(hi)) for lo, hi in ends.T.tolist()]
