@@ -43,15 +43,12 @@ class _Notice(event.Listener):
         pass
 
 
-@functools.cache
-def _source_digest(file: str) -> str:
-    """Digest `file`, and the part of this room that is compiled."""
-    digest = hashlib.sha256()
-    rooms = [sorted((_HERE / room).glob("*.py")) for room in ("rules", "compiled")]
-    for path in (Path(file), _HERE / "scalar.py", _HERE / "jit.py", *rooms[0], *rooms[1]):
-        if path.is_file():
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+def _digest(*files: Path) -> str:
+    return hashlib.sha256(b"".join(f.read_bytes() for f in files if f.is_file())).hexdigest()
+
+
+# Source is read when it is imported: by the time of compiling, the files may have changed.
+_SOURCES = _digest(*sorted(_HERE.glob("*.py")), *sorted(_HERE.glob("*/*.py")))
 
 
 def _renamed(function: Any, variant: str) -> Any:
@@ -61,7 +58,7 @@ def _renamed(function: Any, variant: str) -> Any:
         if k.startswith(("NUMBA_CPU", "NUMBA_ENABLE_AVX"))
     ]
     host = numba.core.codegen.get_host_cpu_features()
-    key = repr((_source_digest(function.__code__.co_filename), variant, host, settings))
+    key = repr((_SOURCES, variant, host, settings))
     name = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
     copy = types.FunctionType(
         function.__code__, function.__globals__, name, function.__defaults__, function.__closure__
@@ -97,6 +94,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     It takes arrays and scalars by position. It may call what ``scalar`` offers, and helpers of its
     own file that are marked with ``numba.extending.register_jitable``.
     """
+    source = _digest(Path(function.__code__.co_filename))
     versions: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
     @functools.wraps(function)
@@ -109,7 +107,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         )
         if key not in versions:
             signature = tuple(map(numba.typeof, args))
-            versions[key] = compile_cached(numba.njit, function, signature, nogil=True)
+            versions[key] = compile_cached(numba.njit, function, signature, source, nogil=True)
         return versions[key](*args)
 
     return call

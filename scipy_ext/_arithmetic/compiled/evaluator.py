@@ -129,7 +129,8 @@ def _interpreter() -> Any:
         *(given(types.float64, 3), given(types.float64, 2)),
         *(types.float64[:, :, ::1], types.bool_[::1]),
     )
-    dispatcher = compile_cached(numba.njit, _interpret, signature, nogil=True)
+    codes = repr((_INPUT, _CONSTANT, _OUTPUT))
+    dispatcher = compile_cached(numba.njit, _interpret, signature, codes, nogil=True)
     return dispatcher.get_overload(signature)
 
 

@@ -5,31 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from . import circular, exponential, fast, special
-from .lanes import (
-    Real,
-    floor,
-    fmod,
-    maximum,
-    minimum,
-    number,
-    repeat,
-    subroutine,
-    when,
-    where,
-)
-from .rounding import (
-    Bounds,
-    add_down,
-    add_up,
-    product_down,
-    product_up,
-)
+from . import circular, exponential, fast, lanes, rounding, special
+from .lanes import Real, floor, fmod, maximum, minimum, number, repeat, subroutine, when, where
+from .rounding import Bounds, add_down, add_up, product_down, product_up
 
-__all__ = [
-    *("add_down", "add_up", "div_down", "div_up", "mul_down", "mul_up", "sqrt_down", "sqrt_up"),
-    *("floor", "maximum", "minimum", "number", "rint", "wave", "when", "where"),
-]
+mul_down, mul_up = rounding.mul_down, rounding.mul_up
+div_down, div_up = rounding.div_down, rounding.div_up
+sqrt_down, sqrt_up = rounding.sqrt_down, rounding.sqrt_up
+rint = lanes.rint
+wave = fast.wave
 
 _LONGEST_PLAIN_POWER = 8  # each factor can widen the result by two ulps
 
