@@ -101,13 +101,11 @@ def _squares(name: str, fun: SumOfPowers, *rest: Any, **fields: Any) -> Family:
     return Family(name, fun, fun.jac, *rest, **{"source": mgh.SOURCE, **fields})
 
 
-_CGT: dict[str, Any] = {
-    "source": "Conn, Gould and Toint (1988)",
-    "note": "The usual function of this name, with no added constant; the source was not checked.",
-}
+_CGT = "Conn, Gould and Toint (1988)"
+_USUAL = "The usual function of this name, with no added constant; the source was not checked."
 _fixed = partial(_squares, multiple=None)
-_cgt = partial(Family, **_CGT)
-_broyden = partial(_squares, start=-1, sizes=(30, 40, 100), **_CGT)
+_cgt = partial(Family, source=_CGT, note=_USUAL)
+_broyden = partial(_squares, start=-1, sizes=(30, 40, 100), source=_CGT, note=_USUAL)
 _TO_100 = (10, 20, 40, 100)
 _POWELL_START = (3, -1, 0, 1)
 
@@ -156,7 +154,7 @@ FAMILIES = (
     _cgt("CGT17", _cragg_levy, _cragg_levy_jac, lambda n: np.append(1, np.full(n - 1, 2)),
          (8, 40, 100), at=(0, 1, 1, 1), multiple=4),
     Family("CH-ROS", f.rosenbrock, f.rosenbrock_jac, (-1.2, 1), _TO_100, at=1,
-           source="Grandinetti (1984)", note=_CGT["note"]),
+           source="Grandinetti (1984)", note=_USUAL),
     Family("TRIGFP", harmonics, _harmonics_jac, lambda n: _fletcher_powell_draw(n)[3], _TO_100,
            at=lambda n: _fletcher_powell_draw(n)[2], minimum=0, parameters=_fletcher_powell,
            source="Fletcher and Powell (1963)",

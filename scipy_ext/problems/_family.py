@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._problem import Function, Problem, define
+from ._problem import Problem, define
 
 # A vector of any length: a number, a pattern to repeat, or a function of the length.
 Pattern = Any
@@ -18,12 +18,12 @@ class Family:
     """A function, its start and its answer, at the published `sizes` and at others.
 
     The number of variables is a multiple of `multiple`, and at least 2. Where `multiple` is None,
-    the published sizes are the only ones.
+    the published sizes are the only ones. ``parameters(n)`` gives keywords for `fun` and `jac`.
     """
 
     name: str
-    fun: Function
-    jac: Function
+    fun: Callable[..., Any]
+    jac: Callable[..., Any]
     start: Pattern
     sizes: tuple[int, ...]
     at: Pattern = None

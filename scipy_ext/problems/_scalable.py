@@ -243,7 +243,7 @@ def penalty_jac(x: Array, weights: Array) -> Array:
 def penalty_minimizer(weights: np.ndarray) -> np.ndarray:
     """Return the minimiser for weights that are 0 or w: its entries are 0 or a cubic's root."""
     w, count = weights.max(), np.count_nonzero(weights)
-    roots = np.roots([4 * count, 0, 2 * w - 1, -2 * w])
+    roots = np.roots(np.array([4 * count, 0, 2 * w - 1, -2 * w]))
     return np.where(weights > 0, roots.real.max(), 0.0)
 
 
