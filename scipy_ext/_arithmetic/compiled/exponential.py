@@ -47,12 +47,9 @@ def log_of(x: Ball, bits: int = _BITS, shift: Operand = 0.0, excess: Ball | None
     """Return log(x 2**shift) for x > 0. `excess` is x - 1, if that is known more accurately."""
     _, n = fast.centred(x.hi)
     first, second = halves(-n)
-    g = (
-        x.shifted(first).shifted(second)
-        if isinstance(x.radius, Real)
-        else Ball(x.hi * first * second)
-    )
-    g = g - 1 if excess is None else where(n == 0, excess, g - 1)
+    g = x.shifted(first).shifted(second) - 1
+    if excess is not None:
+        g = where(n == 0, excess, g)
     s = g / (g + 2)
     return ball(constant("ln2")) * (n + shift) + s.shifted(2.0) * sum_series(
         series.ATANH, s * s, bits
