@@ -187,7 +187,7 @@ def polygamma(x: Real, k: Real) -> Bounds:
 
     def add_piece(piece: Real, total: Ball) -> tuple[Real, Ball]:
         start = where(piece == 0, where(x < 0, -floor(x), 0.0), where(piece == 1, 1.0, -floor(-x)))
-        value = _zeta(Ball(where(piece == 0, x, -x)) + start, k)
+        value = _zeta(Ball(where(piece == 0, x, abs(x))) + start, k)  # positive in every lane
         return piece + 1, total + value.negated_if(where(piece == 1, odd, (piece == 2) & ~odd))
 
     odd = is_odd(k)
