@@ -32,9 +32,14 @@ class Tape:
         return len(self.code)
 
 
-def flatten(outputs: Sequence[Node], effects: Sequence[Node] = ()) -> Tape:
-    """Return the tape that computes `outputs`, and also runs `effects`, which can kill a box."""
-    order = _schedule([*outputs, *effects])
+def flatten(
+    outputs: Sequence[Node], effects: Sequence[Node] = (), lead: Node | None = None
+) -> Tape:
+    """Return the tape that computes `outputs`, and also runs `effects`, which can kill a box.
+
+    `lead` is the expression that the rest was derived from; by default, the first output.
+    """
+    order = _schedule([*outputs, *effects], lead or outputs[0])
     last_user = {arg: node for node in order for arg in node.args}
     rows_of: dict[Node, list[int]] = {}
     for row, node in enumerate(outputs):
@@ -70,18 +75,18 @@ def flatten(outputs: Sequence[Node], effects: Sequence[Node] = ()) -> Tape:
 _FITS_IN_CACHE = 400  # nodes
 
 
-def _schedule(roots: list[Node]) -> list[Node]:
+def _schedule(roots: list[Node], lead: Node) -> list[Node]:
     """Order the nodes so that few are alive at a time.
 
     Array code creates each operation for all data points before the next one, and a gradient
-    revisits them all afterwards. So we walk the first root depth first, and run every other node
+    revisits them all afterwards. So we walk `lead` depth first, and run every other node
     as soon as its operands are there: all work on one data point then happens together.
     """
     nodes = topological(roots)
     if len(nodes) <= _FITS_IN_CACHE:
         return nodes
     rank: dict[Node, int] = {}
-    stack = [roots[0]]
+    stack = [lead]
     while stack:
         node = stack[-1]
         waiting = [a for a in node.args if a not in rank]

@@ -1,0 +1,75 @@
+"""A batch of boxes, and what is known about each.
+
+A batch is one array of shape ``(2, 2 n + 1, k)``: lower and upper ends, rows, boxes. Its rows are
+
+- ``n`` sides;
+- the value, which holds the objective at every point of the box that may still be a minimiser;
+- ``n`` slopes, which only guide the choice of the side to split.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Boxes = NDArray[np.float64]
+
+
+def new_batch(lower: Array, upper: Array) -> Boxes:
+    """Return a batch of one box, about which nothing is known."""
+    unknown = np.full(len(lower) + 1, np.inf)
+    return np.array([[*lower, *-unknown], [*upper, *unknown]])[:, :, None]
+
+
+def dimension(boxes: Boxes) -> int:
+    return boxes.shape[1] // 2
+
+
+def count(boxes: Boxes) -> int:
+    return boxes.shape[2]
+
+
+def sides(boxes: Boxes) -> Array:
+    return boxes[:, : dimension(boxes)]
+
+
+def slopes(boxes: Boxes) -> Array:
+    return boxes[:, dimension(boxes) + 1 :]
+
+
+def lower_bounds(boxes: Boxes) -> Array:
+    return boxes[0, dimension(boxes)]
+
+
+def widths(boxes: Boxes) -> Array:
+    lo, hi = sides(boxes)
+    return hi - lo
+
+
+def select(boxes: Boxes, keep: NDArray[np.bool_]) -> Boxes:
+    """Return the boxes that `keep` marks, as a contiguous batch."""
+    return np.ascontiguousarray(boxes) if keep.all() else boxes.compress(keep, axis=2)
+
+
+def join(batches: Sequence[Boxes]) -> Boxes:
+    return batches[0] if len(batches) == 1 else np.concatenate(batches, axis=2)
+
+
+def cut_off(boxes: Boxes, best: float) -> Boxes:
+    """Drop the boxes in which every value is above `best`."""
+    return select(boxes, lower_bounds(boxes) <= best)
+
+
+def cap_values(boxes: Boxes, best: float) -> None:
+    """Record in place that only values up to `best` matter, in boxes that `cut_off` has kept."""
+    upper = boxes[1, dimension(boxes)]
+    np.minimum(upper, best, out=upper)
+
+
+def central_point(lower: Array, upper: Array) -> Array:
+    """Return the midpoint, or along an infinite side the point nearest to zero."""
+    bounded = np.isfinite(lower) & np.isfinite(upper)
+    return np.clip(np.where(bounded, lower / 2 + upper / 2, 0.0), lower, upper)

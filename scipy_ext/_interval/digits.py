@@ -1,0 +1,93 @@
+"""Carry a proof on from floating point to the number of digits that ``dps`` asks for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from mpmath import libmp
+
+from .boxes import Array, Boxes, count, lower_bounds, sides
+from .merging import merge_touching
+from .proof import Proof
+from .refinement import End, Refiner
+from .search import Search
+
+# Newton's method needs small boxes. These are the relative gaps at which we try it.
+_GAPS = (1e-6, 1e-9, 1e-12, 0.0)
+_MOST_BOXES = 256  # more than this are a continuum, or a search that is not finished
+
+
+class Digits(NamedTuple):
+    """The enclosure of the minimum, the boxes and the best point of each part, and uniqueness."""
+
+    lower: End
+    upper: End
+    remaining: list[Boxes]
+    points: list[Array]
+    unique: bool
+
+    def correct(self) -> float:
+        """Return the number of decimal digits that the ends share; after the point, below 1."""
+        if math.inf in (-self.lower, self.upper) or self.lower == self.upper:
+            return math.inf if self.lower == self.upper else 0
+        gap = (Fraction(self.upper) - Fraction(self.lower)) / max(Fraction(abs(self.upper)), 1)
+        return max(math.floor(math.log10(gap.denominator) - math.log10(gap.numerator)), 0)
+
+
+def sharpen(proof: Proof, dps: int, search_on: Callable[[], bool]) -> Digits | None:
+    """Refine the boxes, and search on to smaller gaps while that does not give `dps` digits.
+
+    `search_on` continues the search to the proof's goal, and tells whether it got there.
+    """
+    wanted = proof.goal
+    refiners = [Refiner(search.model, libmp.dps_to_prec(dps)) for search in proof.searches]
+    digits = None
+    try:
+        for gap in _GAPS:
+            proof.goal = replace(wanted, atol=min(wanted.atol, gap), rtol=min(wanted.rtol, gap))
+            finished = search_on()
+            digits = _refine(proof, refiners) or digits
+            if not finished or (digits and digits.correct() >= dps):
+                break
+    finally:
+        proof.goal = wanted
+    return digits
+
+
+def _refine(proof: Proof, refiners: list[Refiner]) -> Digits | None:
+    remaining = [merge_touching(boxes) for boxes in proof.remaining()]
+    if not remaining or max(map(count, remaining)) > _MOST_BOXES:
+        return None
+    if not math.isfinite(proof.upper_bound - proof.lower_bound):
+        return None
+    parts = list(map(_refine_part, proof.searches, refiners, remaining))
+    weighted = [(part, len(copies)) for part, (_, copies) in zip(parts, proof.parts, strict=True)]
+    covered = sum(len(variables) for _, copies in proof.parts for variables in copies)
+    return Digits(
+        sum(part.lower * copies for part, copies in weighted),
+        sum(part.upper * copies for part, copies in weighted),
+        [part.remaining[0] for part in parts],
+        [part.points[0] for part in parts],
+        all(part.unique for part in parts) and covered == proof.problem.n,
+    )
+
+
+def _refine_part(search: Search, refiner: Refiner, boxes: Boxes) -> Digits:
+    found = [(k, refiner(sides(boxes)[:, :, k])) for k in range(count(boxes))]
+    alive = [(k, box) for k, box in found if box is not None]
+    upper, point = search.state.best.value, search.state.best.where.mean(axis=0)
+    for _, box in alive:
+        if box.upper <= upper:
+            upper, point = box.upper, box.box.mean(axis=0)
+    kept = [(k, box) for k, box in alive if box.lower <= upper]
+    lower = min((max(box.lower, float(lower_bounds(boxes)[k])) for k, box in kept), default=upper)
+    narrowed = boxes.take([k for k, _ in kept], axis=2)
+    for k, (_, box) in enumerate(kept):
+        sides(narrowed)[:, :, k] = box.box
+    unique = len(kept) == 1 and kept[0][1].single and bool(np.isfinite(sides(narrowed)).all())
+    return Digits(Fraction(lower), Fraction(upper), [narrowed], [point], unique)

@@ -1,0 +1,85 @@
+"""The branch and bound loop, as a pure function from one state to the next."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .bisection import bisect
+from .boxes import Boxes, count, cut_off, lower_bounds, select, sides, slopes, widths
+from .queue import Queue
+from .sieve import CALL_COST, Sieve
+from .state import Goal, Level, State
+
+_ROUND_COST = 3e6  # nanoseconds of a full round, beside which Python's share is small
+_BATCH_BYTES = 1 << 19
+
+
+class Allowance(NamedTuple):
+    """What one call of `explore` may use: nanoseconds, boxes, and bytes of queue."""
+
+    effort: float
+    evaluations: float
+    memory: float
+
+
+def explore(start: State, sieve: Sieve, goal: Goal, allowance: Allowance) -> State:
+    """Split and sieve the best boxes of `start` until the allowance is spent; run at least once."""
+    state = start.copy()
+    queue = Queue(state.open, allowance.memory)
+    with np.errstate(all="ignore"):
+        while queue:
+            left = allowance.evaluations - (state.nfev - start.nfev)
+            least, most = _batch_size(sieve, state, left)
+            boxes = _set_aside(cut_off(queue.pop(most // 2), state.best.value), state, goal)
+            if count(boxes):
+                boxes = _split(boxes, least, sieve, state, goal)
+                queue.push(_set_aside(sieve(boxes, state, goal), state, goal), most // 2)
+            spent = state.nfev - start.nfev + 2 > allowance.evaluations
+            if spent or state.effort - start.effort >= allowance.effort:
+                break
+    state.open = queue.chunks()
+    return state
+
+
+def _batch_size(sieve: Sieve, state: State, evaluations: float) -> tuple[int, int]:
+    """Return the number of boxes that come for free in a round, and the most that it takes."""
+    cost = sieve.cost(state)
+    vector = 16 if cost < 1e6 else 2
+    most = min(max(_ROUND_COST / cost, 4 * vector), _BATCH_BYTES / (32 * len(sieve.spans) + 16))
+    most = max(min(most, evaluations), 2)
+    return int(min(max(6 * CALL_COST / cost, vector), most)), int(most)
+
+
+def _set_aside(boxes: Boxes, state: State, goal: Goal) -> Boxes:
+    """Close the boxes that meet the goal, and return the others."""
+    unfinished = state.unfinished(boxes, goal)
+    if unfinished.all():
+        return boxes
+    state.close(select(boxes, ~unfinished))
+    return select(boxes, unfinished)
+
+
+def _split(boxes: Boxes, wanted: int, sieve: Sieve, state: State, goal: Goal) -> Boxes:
+    merits = sieve.rule(sides(boxes), slopes(boxes))
+    if goal.xtol is not None:  # where only the width is wanting, the widest side is split
+        merits = np.where(state.unfinished(boxes, replace(goal, xtol=None)), merits, widths(boxes))
+    depth = max((wanted // count(boxes)).bit_length() - 1, 1)
+    pieces, whole = bisect(boxes, merits, depth, sieve.spans, sieve.integers)
+    state.nit += count(pieces) - count(boxes)
+    state.effort += CALL_COST
+    if not whole.any():
+        return pieces
+    _close_for_good(sieve(select(boxes, whole), state, goal), state)
+    return select(pieces, ~np.pad(whole, (0, count(pieces) - len(whole))))
+
+
+def _close_for_good(boxes: Boxes, state: State) -> None:
+    """Close boxes that cannot be split. The lower bound will never rise above theirs."""
+    if count(boxes):
+        k = lower_bounds(boxes).argmin()
+        if lower_bounds(boxes)[k] < state.floor.value:
+            state.floor = Level(float(lower_bounds(boxes)[k]), sides(boxes)[:, :, k].copy())
+        state.close(boxes)

@@ -1,0 +1,162 @@
+"""Prove that a feasible point exists near an approximate one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import qr
+from scipy.optimize import nnls
+
+from .boxes import Array
+from .points import Gauge, Reading
+from .state import Level
+
+_MARGINS = (1e-14, 1e-12, 1e-10, 1e-8)  # how far inside an inequality to aim, relative to its terms
+_AT_BOUND = 1e-9
+
+
+def proves(gauge: Gauge, box: Array) -> float:
+    """Return an upper bound on the objective at a feasible point of `box`, or else infinity.
+
+    Inequalities must hold on the whole box. So must equalities, except for as many as the box has
+    sides of positive width: for those, Krawczyk's test must show a common zero.
+    """
+    model = gauge.model
+    if (box[0] < model.lower).any() or (box[1] > model.upper).any():
+        return np.inf
+    reading = gauge(box)
+    lo, hi = reading.values[:, 1:]
+    unsettled = ~((gauge.lo <= lo) & (hi <= gauge.hi))
+    if not reading.defined or (unsettled & ~gauge.equalities).any():
+        return np.inf
+    if unsettled.any() and not _has_zero(gauge, box, reading, unsettled):
+        return np.inf
+    return float(reading.values[1, 0])
+
+
+def _has_zero(gauge: Gauge, box: Array, reading: Reading, rows: NDArray[np.bool_]) -> bool:
+    """Tell whether ``x - Y h(x)`` maps the box into itself; h then has a zero there (Brouwer).
+
+    With radius r about the centre c, that holds if ``|Y| |h(c)| + |I - Y J| r < r``, which also
+    shows that Y is not singular. We ask for half of r, and widen J by 1e-12 of its size: both are
+    far more than the rounding errors of the floating-point products below.
+    """
+    free = box[0] < box[1]
+    if not reading.regular or free.sum() != rows.sum() or gauge.model.integers[free].any():
+        return False
+    centre = np.where(free, box[0] / 2 + box[1] / 2, box[0])
+    outer = np.maximum(box[1] - centre, centre - box[0])[free]
+    inner = np.minimum(box[1] - centre, centre - box[0])[free]
+    residual = np.abs(gauge.at(centre).values[:, 1:][:, rows] - gauge.lo[rows]).max(axis=0)
+    j_lo, j_hi = reading.slopes[:, 1:][:, rows][:, :, free]
+    middle = j_lo / 2 + j_hi / 2
+    inverse = _inverse(middle)
+    spread = (j_hi - j_lo) + 1e-12 * np.abs(middle)
+    defect = np.abs(np.eye(len(middle)) - inverse @ middle) + np.abs(inverse) @ spread
+    return bool((np.abs(inverse) @ residual + defect @ outer + 1e-300 < inner / 2).all())
+
+
+def _inverse(matrix: Array) -> Array:
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return np.zeros_like(matrix)
+
+
+def feasible_near(gauge: Gauge, point: Array) -> Level:
+    """Return an upper bound from a feasible point close to `point`; it is infinite if none is."""
+    for box in _candidates(gauge, point):
+        value = proves(gauge, box)
+        if value < np.inf:
+            return Level(value, box)
+    return Level(np.inf, np.array([point, point]))
+
+
+def _candidates(gauge: Gauge, point: Array) -> Iterator[Array]:
+    yield np.array([point, point])
+    if not len(gauge.lo):
+        return
+    model = gauge.model
+    size = np.abs(point) + np.minimum(model.upper - model.lower, 1.0)
+    snapped = np.where(point - model.lower <= _AT_BOUND * size, model.lower, point)
+    snapped = np.where(model.upper - point <= _AT_BOUND * size, model.upper, snapped)
+    movable = ~model.integers & (model.lower < model.upper)
+    inside = movable & (model.lower < snapped) & (snapped < model.upper)
+    for margin in _MARGINS:
+        for free in (inside, movable) if (inside != movable).any() else (inside,):
+            restored = _restore(gauge, snapped, free, size, margin)
+            if restored is not None:
+                yield _surround(gauge, restored, free, size)
+    for digits in (7, 4):  # where the feasible set has no inside, a round point may be exact
+        yield np.round([snapped, snapped], digits)
+
+
+def _restore(
+    gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array, margin: float
+) -> Array | None:
+    """Move the `free` variables, by Newton steps, to `margin` inside of all the inequalities."""
+    model, x, scale = gauge.model, point.copy(), size[free]
+    identity = np.eye(len(scale))
+    for _ in range(4):
+        reading = gauge.at(x)
+        values, slopes = reading.values.mean(axis=0)[1:], reading.slopes.mean(axis=0)[1:]
+        rows = slopes[:, free] * scale
+        norms = np.abs(rows).sum(axis=1)
+        if not (np.isfinite(norms).all() and np.isfinite(values).all() and norms.any()):
+            return None
+        gap = margin * (np.abs(slopes) @ size + np.abs(values)) * ~gauge.equalities
+        live = norms > 0
+        rows = rows[live] / norms[live, None]
+        needs = [
+            ((gauge.lo + gap - values) / norms)[live],
+            ((values + gap - gauge.hi) / norms)[live],
+            (model.lower - x)[free] / scale + margin,
+            (x - model.upper)[free] / scale + margin,
+        ]
+        step = _shortest(np.vstack([rows, -rows, identity, -identity]), np.concatenate(needs))
+        if step is None:
+            return None
+        x[free] += step * scale
+        x = np.clip(x, model.lower, model.upper)
+        if np.abs(step).max() < 1e-9:
+            break
+    return x
+
+
+def _shortest(matrix: Array, needs: Array) -> Array | None:
+    """Return the shortest d with ``matrix @ d >= needs`` (Lawson and Hanson, chapter 23)."""
+    unit = needs.max()
+    if unit <= 0:
+        return np.zeros(matrix.shape[1])
+    near = needs > -1e4 * unit
+    system = np.vstack([matrix[near].T, needs[near] / unit])
+    target = np.zeros(len(system))
+    target[-1] = 1.0
+    try:
+        residual = system @ nnls(system, target)[0] - target
+    except (RuntimeError, np.linalg.LinAlgError):
+        return None
+    return -unit * residual[:-1] / residual[-1] if residual[-1] < -1e-10 else None
+
+
+def _surround(gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array) -> Array:
+    """Widen `point` along one variable for each equality, so far that it should hold a zero."""
+    box = np.array([point, point])
+    if not gauge.equalities.any():
+        return box
+    reading = gauge.at(point)
+    slopes = reading.slopes.mean(axis=0)[1:] * free
+    rows = gauge.equalities & slopes.any(axis=1)
+    if not 0 < rows.sum() <= free.sum() or not np.isfinite(slopes[rows]).all():
+        return box
+    room = np.minimum(np.minimum(point - gauge.model.lower, gauge.model.upper - point), size)
+    basic = qr(slopes[rows] * room, mode="r", pivoting=True)[1][: rows.sum()]
+    residual = np.abs(reading.values[:, 1:][:, rows] - gauge.lo[rows]).max(axis=0)
+    noise = 2.0**-52 * (np.abs(slopes[rows]) @ np.abs(point))
+    radius = 3 * np.abs(_inverse(slopes[rows][:, basic])) @ (residual + noise)
+    radius += 2.0**-51 * size[basic]
+    if np.isfinite(radius).all():
+        box[:, basic] += [-radius, radius]
+    return box

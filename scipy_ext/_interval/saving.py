@@ -1,0 +1,83 @@
+"""What a checkpoint of a proof holds. See docs/checkpoint_format.rst."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .._protocol.checkpoint import fingerprint
+from .._tape import Node, Uncertain, ops, topological
+from .boxes import Array, count, join, lower_bounds, new_batch, sides
+from .proof import Proof
+from .queue import chunk
+from .state import Level
+
+_CHUNK = 1024  # boxes
+
+
+def identity(proof: Proof) -> str:
+    """Return a fingerprint of the problem and its parts, but of no option of the search."""
+    parts = []
+    for search, copies in proof.parts:
+        part = search.problem
+        limits = [(c.lo, c.hi) for c in part.constraints]
+        parts.append((_digests(part.roots), limits, part.integers, copies))
+    return fingerprint(proof.problem.lower, proof.problem.upper, parts)
+
+
+def _digests(roots: list[Node]) -> list[bytes]:
+    """Hash each expression by its structure, whatever the order in which its nodes were made."""
+    digest: dict[Node, bytes] = {}
+    uncertain = 0
+    for node in topological(roots):
+        operands = [digest[arg] for arg in node.args]
+        if node.op in (ops.ADD, ops.MUL):
+            operands.sort()
+        value = node.value
+        if isinstance(value, Uncertain):
+            uncertain += 1
+            value = f"{value.lo} {value.hi} {uncertain}"
+        digest[node] = hashlib.sha256(
+            f"{node.op.name} {value}".encode() + b"".join(operands)
+        ).digest()
+    return [digest[root] for root in roots]
+
+
+def snapshot(proof: Proof) -> dict[str, np.ndarray]:
+    arrays: dict[str, np.ndarray] = {}
+    for number, search in enumerate(proof.searches):
+        state, n = search.state, search.problem.n
+        batches = [c.boxes for c in state.closed + state.open]
+        arrays[f"boxes{number}"] = join([np.empty((2, n, 0)), *map(sides, batches)]).T
+        arrays[f"lower_bounds{number}"] = np.concatenate([[], *map(lower_bounds, batches)])
+        arrays[f"upper_bound{number}"] = np.array(state.best.value)
+        arrays[f"best{number}"] = state.best.where.T
+        arrays[f"counts{number}"] = np.array([state.nit, state.nfev, state.njev], np.int64)
+        arrays[f"effort{number}"] = np.array(state.effort)
+    return arrays
+
+
+def restore(proof: Proof, arrays: Mapping[str, Array]) -> None:
+    """Go on from a snapshot. All boxes are opened, since the tolerances may have changed."""
+    for number, search in enumerate(proof.searches):
+        blank = new_batch(search.problem.lower, search.problem.upper)
+        saved, bounds = arrays[f"boxes{number}"], arrays[f"lower_bounds{number}"]
+        chunks = []
+        for start in range(0, len(saved), _CHUNK):
+            boxes = blank.repeat(len(saved[start : start + _CHUNK]), axis=2)
+            sides(boxes)[:] = saved[start : start + count(boxes)].T
+            lower_bounds(boxes)[:] = bounds[start : start + count(boxes)]
+            chunks.append(chunk(boxes))
+        nit, nfev, njev = arrays[f"counts{number}"].tolist()
+        search.state = replace(
+            search.state,
+            open=chunks,
+            best=Level(float(arrays[f"upper_bound{number}"]), arrays[f"best{number}"].T.copy()),
+            nit=nit,
+            nfev=nfev,
+            njev=njev,
+            effort=float(arrays[f"effort{number}"]),
+        )

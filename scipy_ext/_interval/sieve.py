@@ -1,0 +1,123 @@
+"""Pass a batch through the stages, spending effort on each only while it pays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .boxes import Array, Boxes, cap_values, count, cut_off, select, widths
+from .model import Model
+from .rules import Rule
+from .stages.first_order import first_order, natural_bound
+from .stages.propagation import propagation, stationarity
+from .stages.relaxation import Relaxation
+from .stages.second_order import SecondOrder
+from .stages.stage import Stage
+from .state import Goal, Level, State
+
+CALL_COST = 25e3  # nanoseconds of Python for each stage of each round
+_NODE_COST = 2.5e3  # nanoseconds to derive one node of a stage
+_WORTH = 6.0  # a box that is removed saves about this many rounds of work on one
+_LONGEST_REST = 31  # rounds
+_SAMPLE = 64  # boxes on which a stage's gain is measured
+
+
+class Recipe(NamedTuple):
+    """How to build a stage. `size` estimates its nodes, or is None where it does not apply."""
+
+    build: Callable[[Model], Stage | None]
+    size: Callable[[Model], float | None]
+
+
+# In the order in which they run. The first-order stage always does; the others have to pay.
+ESSENTIAL = "first order"
+RECIPES = {
+    "natural": Recipe(natural_bound, lambda m: None if m.constraints else 2 * m.size),
+    "constraints": Recipe(propagation, lambda m: 0 if m.constraints else None),
+    ESSENTIAL: Recipe(first_order, lambda m: 0),
+    "value": Recipe(propagation, lambda m: None if m.constraints else 3 * m.size),
+    "relaxation": Recipe(Relaxation, lambda m: 6 * m.size if m.constraints else None),
+    "stationarity": Recipe(stationarity, lambda m: None if m.constraints else 10 * m.size),
+    "second order": Recipe(SecondOrder, lambda m: (4 + 2 * m.n) * m.size + 2 * m.n**3),
+}
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """All that a worker needs to search: tapes and a few arrays, but no graph."""
+
+    stages: dict[str, Stage | None]
+    rule: Rule
+    spans: Array
+    integers: NDArray[np.bool_]
+
+    def extended(self, model: Model, effort: float) -> Sieve:
+        """Add the stages that take less time to build than the search has taken so far."""
+        stages = dict(self.stages)
+        for name, recipe in RECIPES.items():
+            if name not in stages:
+                size = recipe.size(model)
+                if size is not None and size * _NODE_COST <= effort:
+                    stages[name] = recipe.build(model)
+        if len(stages) == len(self.stages):
+            return self
+        return replace(self, stages={name: stages[name] for name in RECIPES if name in stages})
+
+    def cost(self, state: State) -> float:
+        """Estimate the nanoseconds for one box, in the stages that are at work."""
+        working = (s for name, s in self.stages.items() if s and not _rest(state, name)[1])
+        return 10.0 * len(self.spans) + sum(stage.cost for stage in working)
+
+    def __call__(self, boxes: Boxes, state: State, goal: Goal) -> Boxes:
+        """Return what is left of `boxes`, and record in `state` what was learnt."""
+        state.nfev += count(boxes)
+        round_cost = self.cost(state) + 3 * CALL_COST / max(count(boxes), 1)
+        for name, stage in self.stages.items():
+            if stage is None or not count(boxes):
+                continue
+            wait, rest = _rest(state, name)
+            if wait:
+                state.rests[name] = wait - 1, rest
+                continue
+            cap_values(boxes, state.best.value)
+            values, alive = stage(boxes, state.best.where[0])
+            cost = stage.cost + CALL_COST / count(boxes)
+            state.effort += cost * count(boxes)
+            after = values[:, : boxes.shape[1]]
+            if name == ESSENTIAL:
+                state.njev += count(boxes)
+                _take_probes(values[:, boxes.shape[1] :], alive, state)
+            else:
+                pays = _gain(boxes, after, alive, state, goal) * _WORTH * round_cost >= cost
+                rest = 0 if pays else min(2 * rest + 1, _LONGEST_REST)
+                state.rests[name] = rest, rest
+            boxes = select(after, alive)
+        return cut_off(boxes, state.best.value)
+
+
+def _rest(state: State, name: str) -> tuple[int, int]:
+    return state.rests.get(name, (0, 0))
+
+
+def _take_probes(probes: Array, alive: NDArray[np.bool_], state: State) -> None:
+    lo, hi = probes[:, -1]
+    usable = alive & (hi < math.inf)
+    for name, ends in (("best", hi), ("floor", lo)):
+        values = np.where(usable, ends, math.inf)
+        k = values.argmin()
+        if values[k] < getattr(state, name).value:
+            setattr(state, name, Level(float(values[k]), probes[:, :-1, k].copy()))
+
+
+def _gain(before: Boxes, after: Boxes, alive: NDArray[np.bool_], state: State, goal: Goal) -> float:
+    """Return the share of the unfinished volume that a stage removed or finished."""
+    step = count(before) // _SAMPLE + 1
+    before, after = before[:, :, ::step], after[:, :, ::step]
+    left = np.fmin(widths(after) / widths(before), 1.0).prod(axis=0)
+    left *= alive[::step] & state.unfinished(after, goal)
+    return float((state.unfinished(before, goal) * (1 - left)).mean())

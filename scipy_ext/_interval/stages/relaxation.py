@@ -1,0 +1,90 @@
+"""Bound a constrained problem through a linear relaxation.
+
+Each function is enclosed by its tangent planes at a few points of the box. A linear program
+proposes multipliers, and the bound is that of the Lagrangian with those multipliers, in interval
+arithmetic (Neumaier and Shcherbina, 2004).
+"""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from ..._arithmetic import Evaluator, load
+from ..._tape import ANYTHING, Graph, Uncertain, defined, flatten
+from ..._tape.linearisation import linearise
+from ..._tape.operations import LOWER, MAX, MEET, MID, MIN, MUL_REV, SELECT, UPPER
+from ..boxes import Array, Boxes, count, sides
+from ..model import Model
+from .simplex import multipliers
+from .stage import Outcome, cost_of, dot, narrow_linear, on_grid, with_points
+
+_POINTS = 2
+
+
+class Relaxation:
+    """Narrows boxes by the planes at their centres, and at their points nearest the best one."""
+
+    def __init__(self, model: Model) -> None:
+        self._n = model.n
+        self._planes, columns = _planes(model)
+        self._columns = np.array([i for row in columns for i in (-1, *row)], np.int64)
+        self._limits = np.array([(-np.inf, np.inf)] + [(c.lo, c.hi) for c in model.constraints])
+        self._narrow = _narrowing(model, columns)
+        rows = _POINTS * len(columns)
+        simplex = 200 + (model.n + 2) * (model.n + 2) * (rows + model.n)
+        self.cost = _POINTS * cost_of(self._planes) + cost_of(self._narrow) + simplex
+
+    def __call__(self, boxes: Boxes, guess: Array) -> Outcome:
+        box = sides(boxes)
+        centre = np.nan_to_num(box[0] / 2 + box[1] / 2)
+        points = centre, np.broadcast_to(guess[:, None], centre.shape)
+        planes = [self._planes(with_points(box, point))[0] for point in points]
+        relaxed = np.concatenate([boxes, *planes], axis=1)
+        weights = np.zeros((_POINTS * len(self._limits), count(boxes)))
+        multipliers(relaxed, self._columns, self._limits, self._n, weights)
+        return self._narrow(with_points(relaxed, weights))
+
+
+def _planes(model: Model) -> tuple[Evaluator, list[list[int]]]:
+    """Read a box and a point; output each function's offset, and its slopes that are not zero."""
+    point = [
+        MID(MIN(MAX(model.graph.input(model.n + i), LOWER(x)), UPPER(x)))
+        for i, x in enumerate(model.x)
+    ]
+    outputs, columns = [], []
+    for root, plane in zip(model.roots, linearise(model.roots, model.x, point), strict=True):
+        columns.append(sorted(plane.slopes))
+        slopes = [plane.slopes[i] for i in columns[-1]]
+        offset = dot(slopes, [-point[i] for i in columns[-1]], plane.value + plane.remainder)
+        (valid,) = model.at(point, [defined(root)])
+        outputs += [SELECT(valid, offset, ANYTHING), *slopes]
+    return model.load(outputs), columns
+
+
+def _narrowing(model: Model, columns: list[list[int]]) -> Evaluator:
+    """Read a batch, its planes and their multipliers, and output the narrowed batch."""
+    graph = Graph()
+    zero = graph.constant(0)
+    inputs = map(graph.input, itertools.count())
+    x, value, slopes = (
+        [next(inputs) for _ in model.x],
+        next(inputs),
+        [next(inputs) for _ in model.x],
+    )
+    planes = [(next(inputs), {i: next(inputs) for i in row}) for row in columns * _POINTS]
+    limits = [None, *(Uncertain(c.lo, c.hi) for c in model.constraints)] * _POINTS
+
+    offset = objective_weight = zero
+    reduced = [zero] * model.n
+    for (plane_offset, plane_slopes), limit in zip(planes, limits, strict=True):
+        weight = next(inputs)
+        if limit is None:
+            objective_weight += weight
+        offset += weight * (plane_offset if limit is None else plane_offset - limit)
+        for i, slope in plane_slopes.items():
+            reduced[i] += weight * slope
+    total, x = narrow_linear(offset, reduced, x, objective_weight * value)
+    value = MEET(value, MUL_REV(total, objective_weight, value))
+    return load(flatten([*on_grid(x, model.integers), value, *slopes]), model.arithmetic)

@@ -1,0 +1,178 @@
+"""Turn the user's functions, bounds, constraints and integrality into a `Problem`."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+
+from .._protocol.bounds import parse_bounds
+from .._protocol.options import suggestion
+from .._tape import Graph, Node
+from .._tracing import trace, trace_vector
+from .boxes import Array
+from .problem import Constraint, Problem
+
+_FORMS = "a dict with 'type' and 'fun', a LinearConstraint or a NonlinearConstraint"
+_KEYS = ("type", "fun", "jac", "args")
+
+
+def read_problem(
+    func: Callable[..., Any],
+    bounds: Any,
+    args: tuple[Any, ...],
+    constraints: Any = (),
+    integrality: Any = None,
+    ctol: float = 0.0,
+    n: int | None = None,
+) -> Problem:
+    if not callable(func):
+        raise TypeError(f"func is {func!r}: give a function of the vector of variables.")
+    lower, upper = parse_bounds(bounds, n)
+    graph = Graph()
+    between_floats = list(_widen_inexact(bounds, lower, upper, graph))
+    integers = _read_integrality(integrality, lower, upper)
+
+    objective = trace(func, len(lower), args, box=(lower, upper), graph=graph)
+    found = [
+        Constraint(c.body, c.lo - ctol, c.hi + ctol)
+        for c in _read_constraints(constraints, graph, (lower, upper))
+        if c.lo > -math.inf or c.hi < math.inf
+    ]
+    return Problem(objective, (*found, *between_floats), lower, upper, integers)
+
+
+def _widen_inexact(bounds: Any, lower: Array, upper: Array, graph: Graph) -> Iterator[Constraint]:
+    """Round outward, in place, each bound that is no float, and yield it as a constraint."""
+    if isinstance(bounds, Bounds):
+        bounds = np.broadcast(bounds.lb, bounds.ub)
+    elif hasattr(bounds, "__array__"):
+        bounds = np.asarray(bounds)
+    pairs = list(() if bounds is None else bounds)
+    for i, pair in enumerate(pairs * (len(lower) // max(len(pairs), 1))):
+        for end, rounded, outward in zip(pair, (lower, upper), (-1, 1), strict=True):
+            exact = None if type(end) is float else _exact(end)
+            if exact is not None and exact != float(rounded[i]):
+                rounded[i] = math.nextafter(rounded[i], outward * math.inf)
+                yield Constraint(outward * (graph.input(i) - exact), -math.inf, 0.0)
+
+
+def _exact(number: Any) -> Fraction | None:
+    """Return a finite integer, fraction, decimal or mpmath number as a fraction."""
+    if isinstance(number, numbers.Integral):
+        return Fraction(int(number))
+    if hasattr(number, "_mpf_"):
+        sign, mantissa, exponent, _ = number._mpf_
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent if mantissa else None
+    if hasattr(number, "as_integer_ratio") and math.isfinite(number):
+        return Fraction(*number.as_integer_ratio())
+    return None
+
+
+def _read_integrality(integrality: Any, lower: Array, upper: Array) -> NDArray[np.bool_]:
+    """Return the marks of the integer variables, and round their bounds inward in place."""
+    if integrality is None:
+        return np.zeros(len(lower), np.bool_)
+    marks = np.asarray(integrality)
+    if marks.shape not in ((), (1,), lower.shape) or not np.isin(marks, (0, 1)).all():
+        raise ValueError(
+            f"integrality is {integrality!r}: give True or False for each of the "
+            f"{len(lower)} variables."
+        )
+    integers = np.broadcast_to(marks.astype(np.bool_), lower.shape).copy()
+    for i in np.flatnonzero(integers):
+        if np.ceil(lower[i]) > upper[i]:
+            raise ValueError(
+                f"bounds[{i}] is ({lower[i]}, {upper[i]}), which holds no integer: "
+                f"widen it, or set integrality[{i}] to False."
+            )
+        lower[i], upper[i] = np.ceil(lower[i]), np.floor(upper[i])
+    return integers
+
+
+def _read_constraints(
+    constraints: Any, graph: Graph, box: tuple[Array, Array]
+) -> Iterator[Constraint]:
+    if isinstance(constraints, Mapping | LinearConstraint | NonlinearConstraint | Bounds):
+        constraints = [constraints]
+    elif constraints is None:
+        return
+    elif not np.iterable(constraints):
+        raise TypeError(f"constraints is {constraints!r}: give {_FORMS}, or a list of them.")
+    n = len(box[0])
+    for number, item in enumerate(constraints):
+        name = f"constraints[{number}]"
+        if isinstance(item, Mapping):
+            lo, hi = _limits_of_dict(item, name)
+            args = as_arguments(item.get("args", ()), unpack_list=True)
+            bodies = trace_vector(item["fun"], n, args, box=box, graph=graph, name=name)
+        elif isinstance(item, NonlinearConstraint):
+            lo, hi = item.lb, item.ub
+            bodies = trace_vector(item.fun, n, (), box=box, graph=graph, name=name)
+        elif isinstance(item, LinearConstraint):
+            lo, hi, bodies = item.lb, item.ub, _linear_bodies(item.A, n, graph, name)
+        elif isinstance(item, Bounds):
+            lo, hi, bodies = item.lb, item.ub, [graph.input(i) for i in range(n)]
+        else:
+            raise TypeError(f"{name} is {item!r}: give {_FORMS}.")
+        yield from _limited(bodies, lo, hi, name)
+
+
+def as_arguments(args: Any, unpack_list: bool = False) -> tuple[Any, ...]:
+    """Return `args` as scipy reads it: anything but a tuple is one argument."""
+    return tuple(args) if isinstance(args, (tuple, list) if unpack_list else tuple) else (args,)
+
+
+def _limits_of_dict(item: Mapping[str, Any], name: str) -> tuple[float, float]:
+    for key in item:
+        if key not in _KEYS:
+            raise ValueError(f"{name} has the key {key!r}{suggestion(key, _KEYS)}: use {_KEYS}.")
+    kind = str(item.get("type")).lower()
+    if kind not in ("eq", "ineq"):
+        raise ValueError(
+            f"{name}['type'] is {item.get('type')!r}: give 'eq' for fun(x) = 0, "
+            "or 'ineq' for fun(x) >= 0."
+        )
+    if not callable(item.get("fun")):
+        raise TypeError(f"{name}['fun'] is {item.get('fun')!r}: give a function.")
+    return 0.0, 0.0 if kind == "eq" else math.inf
+
+
+def _linear_bodies(matrix: Any, n: int, graph: Graph, name: str) -> list[Node]:
+    dense = np.atleast_2d(matrix.toarray() if sparse.issparse(matrix) else np.asarray(matrix))
+    if dense.shape[1] != n or not np.isfinite(dense).all():
+        raise ValueError(
+            f"{name}.A has the shape {dense.shape}: give finite numbers, in a column for each of "
+            f"the {n} variables."
+        )
+    zero = graph.constant(0)
+    return [
+        sum((float(a) * graph.input(i) for i, a in enumerate(row) if a), zero)
+        for row in dense.tolist()
+    ]
+
+
+def _limited(bodies: list[Node], lo: Any, hi: Any, name: str) -> Iterator[Constraint]:
+    try:
+        lows, highs = (
+            np.broadcast_to(np.ravel(np.asarray(e, float)), len(bodies)) for e in (lo, hi)
+        )
+    except ValueError:
+        raise ValueError(
+            f"{name} has {len(bodies)} values, but its limits are {lo!r} and {hi!r}: "
+            "give one number, or one for each value."
+        ) from None
+    for body, low, high in zip(bodies, lows.tolist(), highs.tolist(), strict=True):
+        if not (low <= high and low < math.inf and high > -math.inf):
+            raise ValueError(
+                f"{name} has the limits ({low}, {high}), between which no number lies: "
+                "give lb <= ub, with -inf or inf for no limit."
+            )
+        yield Constraint(body, low, high)

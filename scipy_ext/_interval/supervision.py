@@ -1,0 +1,106 @@
+"""Run a proof under the user's control: budget, callback, progress, checkpoint and Ctrl-C."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+from .._protocol.callback import wrap_callback
+from .._protocol.checkpoint import Checkpoint
+from .._protocol.outward import round_up
+from .._protocol.progress import Progress
+from .._protocol.result import Result
+from .proof import Proof
+from .saving import snapshot
+from .search import Crew
+
+_DEFAULT_EFFORT = 6e10  # estimated nanoseconds, so that the same call always stops at the same box
+_MOST_HISTORY = 2000
+
+
+class Status(IntEnum):
+    PROVEN = 0
+    MAXFUN = 1
+    MAXTIME = 2
+    PRECISION = 3
+    INFEASIBLE = 4
+    UNBOUNDED = 5
+    INTERRUPTED = 6
+    CALLBACK = 99
+
+
+class Supervisor:
+    """Keeps the clock and the history of the bounds, and decides when to stop."""
+
+    def __init__(
+        self, maxfun: int | None, maxtime: float | None, callback: Callable[..., Any] | None
+    ) -> None:
+        self._started = time.monotonic()
+        self._maxtime = math.inf if maxtime is None else maxtime
+        self._maxfun = math.inf if maxfun is None else maxfun
+        self._max_effort = _DEFAULT_EFFORT if maxfun is None and maxtime is None else math.inf
+        self._report = None if callback is None else wrap_callback(callback)
+        self._next_look = 0.0
+        self.history: list[tuple[float, float, float]] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def begin(self, proof: Proof) -> None:
+        """Count the budget from here, so that a resumed search gets all of it."""
+        self._maxfun += proof.total("nfev")
+        self._max_effort += proof.total("effort")
+
+    def evaluations_left(self, proof: Proof) -> float:
+        return self._maxfun - proof.total("nfev")
+
+    def run(self, proof: Proof, crew: Crew, bar: Progress, checkpoint: Checkpoint) -> Status | None:
+        """Search until the proof's goal is met or out of reach (None), or say why we stopped."""
+        stop = self._spent(proof)
+        steps = proof.steps(crew, self.evaluations_left(proof))
+        for _ in () if stop else steps:
+            if self.seconds >= self._next_look:
+                stop = self._look(proof, bar, checkpoint)
+            stop = stop or self._spent(proof)
+            if stop:
+                break
+        return stop
+
+    def _spent(self, proof: Proof) -> Status | None:
+        if self.evaluations_left(proof) < 2 or proof.total("effort") > self._max_effort:
+            return Status.MAXFUN
+        return Status.MAXTIME if self.seconds >= self._maxtime else None
+
+    def _look(self, proof: Proof, bar: Progress, checkpoint: Checkpoint) -> Status | None:
+        lower, upper = proof.lower_bound, proof.upper_bound
+        self.record(lower, upper)
+        nfev, left = int(proof.total("nfev")), int(proof.total("boxes_left"))
+        bar.update(nfev, gap=_Gap(lower, upper), best=upper, boxes_left=left)
+        if checkpoint.due():
+            checkpoint.save(snapshot(proof))
+        # Adding up many parts takes time, so they are looked at less often.
+        self._next_look = self.seconds + 1e-4 * (len(proof.parts) - 1)
+        if self._report is None or upper == math.inf:
+            return None
+        state = Result(x=proof.point(), fun=upper, lower_bound=lower, upper_bound=upper)
+        state.update(nit=int(proof.total("nit")), nfev=nfev, boxes_left=left)
+        return Status.CALLBACK if self._report(state) else None
+
+    def record(self, lower: float, upper: float) -> None:
+        if len(self.history) >= _MOST_HISTORY:
+            del self.history[1::2]
+        self.history.append((self.seconds, lower, upper))
+
+
+class _Gap:
+    """The distance of two bounds, which is rounded up only if somebody prints it."""
+
+    def __init__(self, lower: float, upper: float) -> None:
+        self._gap = upper - lower
+
+    def __str__(self) -> str:
+        return round_up(self._gap, 3)
