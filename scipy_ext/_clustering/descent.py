@@ -1,0 +1,151 @@
+"""The default local search: a trust region on quadratic models, one evaluation a step."""
+
+import itertools
+
+import numpy as np
+from scipy.linalg.lapack import dsyev
+
+from .minima import EPS, Basin, Kind
+from .quadratic import fit_model, step_in_box
+from .trail import Trail
+
+_STENCIL = 1e-5  # the spacing of the points that confirm a minimum, in the unit cube
+_MOST_POINTS = 70
+
+
+def descend(trail: Trail, radius: float) -> Basin:
+    """Search downhill from the trail's best point, with first steps of length `radius`."""
+    for axis in np.eye(trail.objective.n):
+        centre = trail.best.u
+        step = axis * (radius if axis @ centre < 0.5 else -radius)
+        if trail(centre + step) == np.inf:
+            trail(centre - step / 2)
+    region = _TrustRegion(trail, radius)
+    region.converge()
+    return region.confirm()
+
+
+def confirm(trail: Trail, hessian: np.ndarray | None = None) -> Basin:
+    """Check that another method has ended at a minimum, and go on to one if it has not."""
+    trail.forget()
+    return _TrustRegion(trail, _STENCIL, hessian).confirm()
+
+
+class _TrustRegion:
+    """Uses only ratios of differences of values, so the objective's offset and scale are moot."""
+
+    def __init__(self, trail: Trail, radius: float, hessian: np.ndarray | None = None) -> None:
+        n = trail.objective.n
+        self.trail, self.radius = trail, radius
+        self.gradient = np.zeros(n)
+        self.hessian = np.zeros((n, n)) if hessian is None else hessian
+        self._points = min(3 * (n + 1) * (n + 2) // 4, max(_MOST_POINTS, 3 * n))
+
+    def converge(self) -> None:
+        """Step until the model sees nothing more to gain, or fails on the smallest scale."""
+        while not self._step():
+            pass
+
+    def confirm(self) -> Basin:
+        """Converge until central differences around the best point lead nowhere else."""
+        while True:
+            centre, spacing = self.trail.best, self._spacing()
+            bends = self._stencil(spacing)
+            self.radius = 10 * spacing
+            self.converge()
+            if abs(self.trail.best.u - centre.u).max() < spacing / 2:
+                break
+        if not self._is_smooth(centre.u, centre.value, spacing, bends):
+            return Basin(self.trail.best)
+        accuracy = 1e-2 * _STENCIL**2 * abs(self.hessian.diagonal()).max()
+        return Basin(self.trail.best, Kind.MINIMUM, (self.gradient, self.hessian), accuracy)
+
+    def _step(self) -> bool:
+        """Try the model's minimum, adapt the radius, and tell whether the search has converged."""
+        centre = self.trail.best
+        step, promised = self._propose()
+        if not promised > 4 * EPS * abs(centre.value):
+            return True
+        length = float(step @ step) ** 0.5
+        value = self.trail(centre.u + step)
+        gained = centre.value - value
+        if gained > 0.1 * promised:
+            longest = max(self.radius, 3 * length) if gained > 0.7 * promised else self.radius
+            self.radius = min(longest, 10 * length, 0.5)
+            return length < 1e-12 or (length < _STENCIL and gained < 1e-10 * abs(value))
+        if length < (1e-8 if centre.value < self.trail.known.lowest else 1e-6):
+            return True
+        if value < np.inf and self._fill_gap():
+            self.radius *= 0.9
+        else:
+            self.radius = max(0.5 * length, 0.1 * self.radius)
+        return False
+
+    @np.errstate(all="ignore")
+    def _propose(self) -> tuple[np.ndarray, float]:
+        """Refit the model, and return its best step with the decrease that it promises."""
+        centre, radius = self.trail.best, self.radius
+        offsets = (self.trail.units - centre.u) / radius
+        nearest = np.einsum("ij,ij->i", offsets, offsets).argsort(kind="stable")
+        nearest = nearest[1 : self._points + 1]
+        rises = self.trail.values[nearest] - centre.value
+        gradient, hessian = fit_model(offsets[nearest], rises, self.hessian * radius**2)
+        if not np.isfinite(hessian.sum() / radius**2 + gradient.sum()):
+            self.hessian = np.zeros_like(hessian)
+            return np.zeros_like(gradient), np.nan
+        self.gradient, self.hessian = gradient / radius, hessian / radius**2
+        step = step_in_box(gradient, hessian, -centre.u / radius, (1 - centre.u) / radius)
+        return radius * step, -step @ (gradient + 0.5 * hessian @ step)
+
+    def _fill_gap(self) -> bool:
+        """Evaluate along a direction that the near points leave out, if there is one."""
+        centre = self.trail.best.u
+        offsets = (self.trail.units - centre) / self.radius
+        near = offsets[np.einsum("ij,ij->i", offsets, offsets) < 25]
+        spreads, axes, _ = dsyev(near.T @ near)
+        if spreads[0] > 0.1:
+            return False
+        step = axes[:, 0] * (-self.radius if self.gradient @ axes[:, 0] > 0 else self.radius)
+        if np.linalg.norm((centre + step).clip(0, 1) - centre) < 0.7 * self.radius:
+            step = -step
+        return self.trail(centre + step) < np.inf
+
+    def _spacing(self) -> float:
+        """Return a spacing at which the curvature stands out from the rounding of the values."""
+        noise, curvature = EPS * abs(self.trail.best.value), abs(self.hessian).max()
+        if curvature <= 1e5 * noise:
+            return _STENCIL
+        return min(max((1e4 * noise / curvature) ** 0.5, _STENCIL), 1e-2)
+
+    def _stencil(self, spacing: float) -> np.ndarray:
+        """Evaluate both ways along each axis, and return the second differences.
+
+        An axis that ends at a bound gets NaN, unless the function is level or undefined there.
+        """
+        centre, steps = self.trail.best, spacing * np.eye(self.trail.objective.n)
+        inward = np.where(centre.u < 0.5, 1.0, -1.0)[:, None] * steps
+        inside = np.minimum(centre.u, 1 - centre.u) >= spacing
+        rises = np.array([self.trail(centre.u + step) for step in inward]) - centre.value
+        bends = np.where((rises == 0) | (rises == np.inf), rises, np.nan)
+        for i in np.flatnonzero((centre.u > 0) & (centre.u < 1)):
+            rise = self.trail(centre.u - inward[i]) - centre.value
+            if inside[i] or rise == np.inf:
+                bends[i] = rises[i] + rise
+        if centre is self.trail.start:  # it may be a saddle, which no step has slid off
+            for first, second in itertools.islice(itertools.combinations(inward, 2), _MOST_POINTS):
+                self.trail(centre.u + first + second)
+        return bends
+
+    def _is_smooth(self, u: np.ndarray, value: float, spacing: float, bends: np.ndarray) -> bool:
+        """Tell whether the sharpest bend shrinks with the square of the spacing.
+
+        At a kink it shrinks in proportion, and a way down may hide between the axes.
+        """
+        if not np.isnan(bends).all() and np.nanmax(bends) == np.inf:
+            return False
+        if not (bends > 64 * EPS * abs(value)).any():
+            return bool(np.isnan(bends).any())  # held by a bound, or else on a plateau
+        axis = np.nanargmax(bends)
+        step = np.eye(u.size)[axis] * spacing / 4
+        bend = (self.trail(u + step) - value) + (self.trail(u - step) - value)
+        return bool(0.7 < 16 * bend / bends[axis] < 1.4)

@@ -1,0 +1,169 @@
+"""The local searches that a run can use: ours, or any method of `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from .._local import damped_bfgs
+from .._local.unirandi import Walk, unirandi
+from .._protocol.options import check_choice
+from .descent import confirm, descend
+from .minima import Basin, Kind
+from .problem import Problem
+from .trail import Trail
+
+# A search takes its trail, the length of its first steps and a seed, and returns where it ended.
+LocalSearch = Callable[[Trail, float, int], Basin]
+
+_MOST_MODELLED = 20  # variables; beyond this a model costs more time than it saves evaluations
+_WITHOUT_GRADIENT = ("nelder-mead", "powell", "cobyla", "cobyqa")
+_WITH_BOUNDS = (*_WITHOUT_GRADIENT, "l-bfgs-b", "tnc", "slsqp", "trust-constr")
+_WITH_HESSIAN = ("newton-cg", "dogleg", "trust-ncg", "trust-exact", "trust-krylov")
+_METHODS = (*_WITH_BOUNDS, "cg", "bfgs", *_WITH_HESSIAN)
+
+
+def choose_local(local: Any, problem: Problem) -> LocalSearch:
+    """Return the search that the argument ``local`` names."""
+    if local is None:
+        return quasi_newton if problem.jac or problem.box.n > _MOST_MODELLED else model_search
+    if not callable(local):
+        local = check_choice("local", local, (*_METHODS, "unirandi"), also="a callable")
+    if local == "unirandi":
+        local = unirandi
+    method = ScipyMethod(local)
+    if problem.jac and not method.takes_gradient:
+        warnings.warn(f"local={local!r} does not use jac.", RuntimeWarning, stacklevel=4)
+    return method
+
+
+def model_search(trail: Trail, radius: float, seed: int) -> Basin:
+    """Search on quadratic models, with no derivatives."""
+    return descend(trail, radius)
+
+
+def quasi_newton(trail: Trail, radius: float, seed: int) -> Basin:
+    """Search with damped BFGS, and confirm where it ends."""
+    gtol = 1e-8 if trail.objective.problem.jac else 1e-6
+    return confirm(trail, descend_gradient(trail, radius, damped_bfgs, gtol=gtol))
+
+
+def descend_gradient(
+    trail: Trail, radius: float, method: Callable[..., Any], **options: Any
+) -> np.ndarray | None:
+    """Run a quasi-Newton method of ours in the unit cube, and return the Hessian that it builds.
+
+    The values are scaled to make the first gradient `radius`, so that no tolerance has a unit.
+    """
+    start, problem = trail.start, trail.objective.problem
+    box = problem.box
+
+    def to_user(u: np.ndarray) -> np.ndarray:
+        return start.x if np.array_equal(u, start.u) else box.to_user(u)
+
+    def value(u: np.ndarray) -> float:
+        return trail.at(to_user(u))
+
+    def gradient(u: np.ndarray) -> np.ndarray:
+        if not problem.jac:
+            return differences(value, u, 1.0, 1e-8)
+        x = to_user(u)
+        return trail.gradient(x)[box.free] * box.slope(x)
+
+    first = gradient(start.u)
+    scale = float(abs(first).max()) / radius
+    if not 0 < scale < np.inf:
+        return None
+    inverse = method(
+        lambda u: value(u) / scale,
+        start.u,
+        jac=lambda u: (first if np.array_equal(u, start.u) else gradient(u)) / scale,
+        bounds=Bounds(0, 1),
+        confirm=False,
+        **options,
+    ).hess_inv
+    return scale * np.linalg.pinv(inverse, hermitian=True) if np.isfinite(inverse).all() else None
+
+
+def random_walk(trail: Trail, radius: float, seed: int) -> Basin:
+    """Close in on a minimum that need not be smooth, and say what kind of point it is."""
+    walk, n = start_walk(trail, seed), trail.objective.n
+    while True:
+        before = trail.best
+        bends = [walk.bend for _ in walk.adaptive(np.full(n, radius), 1e-10, np.inf)]
+        # A walk can jam on a ridge, so the last one must have found no way on.
+        if abs(trail.best.u - before.u).max() < 0.1 * radius:
+            break
+        radius = 1e-5
+    if walk.is_level:
+        return Basin(trail.best, Kind.PLATEAU)
+    bends = [bend for bend in bends if 0 < bend < np.inf] or [0.0]
+    first, last = np.median(bends[: 5 * n]), np.median(bends[-5 * n :])
+    if last > 100 * first and last > 1e-3 * abs(trail.best.value - trail.start.value):
+        return Basin(trail.best, Kind.FALLING)
+    return Basin(trail.best, Kind.MINIMUM, accuracy=10 * float(last))
+
+
+def start_walk(trail: Trail, seed: int) -> Walk:
+    """Return a UNIRANDI walk in the unit cube, at the trail's best point."""
+    best, rng = trail.best, np.random.default_rng(seed)
+    return Walk(trail, best.u, np.zeros_like(best.u), np.ones_like(best.u), rng, best.value)
+
+
+@dataclass(frozen=True)
+class ScipyMethod:
+    """A ``method=`` of `scipy.optimize.minimize`, run in the user's own variables."""
+
+    method: Any
+
+    @property
+    def takes_gradient(self) -> bool:
+        return self.method not in _WITHOUT_GRADIENT and not self._is_random
+
+    @property
+    def _is_random(self) -> bool:
+        try:
+            return "rng" in inspect.signature(self.method).parameters
+        except (TypeError, ValueError):
+            return False
+
+    def __call__(self, trail: Trail, radius: float, seed: int) -> Basin:
+        objective = trail.objective
+        bounds = Bounds(objective.box.lower, objective.box.upper)
+        width = bounds.ub - bounds.lb
+
+        def gradient(x: np.ndarray) -> np.ndarray:
+            x = np.clip(x, bounds.lb, bounds.ub)
+            if objective.problem.jac:
+                return trail.gradient(x)
+            return differences(trail.at, x, bounds.ub, 1e-8 * width)
+
+        def hessian(x: np.ndarray) -> np.ndarray:
+            rows = differences(gradient, np.clip(x, bounds.lb, bounds.ub), bounds.ub, 1e-4 * width)
+            return (rows + rows.T) / 2
+
+        options: dict[str, Any] = {"options": {"rng": seed}} if self._is_random else {}
+        if callable(self.method) or self.method in _WITH_BOUNDS:
+            options["bounds"] = bounds
+        if self.method in _WITH_HESSIAN:
+            options.update(jac=gradient, hess=hessian)
+        elif objective.problem.jac and self.takes_gradient:
+            options["jac"] = gradient
+        minimize(trail.at, trail.start.x.copy(), method=self.method, **options)
+        return confirm(trail)
+
+
+def differences(
+    function: Callable[[np.ndarray], Any], x: np.ndarray, upper: Any, steps: Any, here: Any = None
+) -> np.ndarray:
+    """Return forward differences, a row for each variable, with 0 where there is none to take."""
+    here = function(x) if here is None else here
+    steps = np.where(x + steps <= upper, steps, -steps)
+    ahead = np.array([function(x + step) for step in np.diag(steps)])
+    with np.errstate(all="ignore"):
+        slopes = ((ahead - here).T / steps).T
+    return np.where(np.isfinite(slopes), slopes, 0.0)

@@ -1,0 +1,147 @@
+"""The catalogue of basins: where local searches have ended, each place once."""
+
+import enum
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .objective import Objective
+from .problem import Point
+
+EPS = float(np.finfo(float).eps)
+_SAME_POINT = 1e-7
+_NEARBY = 1e-2
+_OUTSIDE = 9.0  # where a merged basin is parked, far from every point of the cube
+
+
+class Kind(enum.IntEnum):
+    """What is known of the point where a search ended, from least to most."""
+
+    UNCONFIRMED = 0  # a kink, noise, an edge of the domain, or a search that was cut short
+    FALLING = 1  # a pole: the values fall without limit
+    PLATEAU = 2
+    MINIMUM = 3
+
+
+@dataclass(frozen=True)
+class Basin:
+    """The lowest point of a basin, and the quadratic model around it if there is one."""
+
+    point: Point
+    kind: Kind = Kind.UNCONFIRMED
+    model: tuple[np.ndarray, np.ndarray] | None = None
+    accuracy: float = 0.0  # how far the value may be above the basin's true minimum
+
+    @property
+    def tolerance(self) -> float:
+        """Values that are closer than this to ours cannot be told from it."""
+        return self.accuracy + 16 * EPS * abs(self.point.value)
+
+
+class Known(NamedTuple):
+    """The basins as a local search sees them, on whichever worker it runs."""
+
+    units: np.ndarray
+    basins: list[Basin]
+    lowest: float
+
+    def basin_of(self, point: Point) -> int | None:
+        """Return the basin on whose bowl `point` lies, judging by that basin's Hessian."""
+        if not self.basins:
+            return None
+        offsets = point.u - self.units
+        index = int(np.einsum("ij,ij->i", offsets, offsets).argmin())
+        basin, offset = self.basins[index], offsets[index]
+        rise, distance = point.value - basin.point.value, abs(offset).max()
+        if rise < 0 or distance > 0.15:
+            return None
+        if basin.model is None:
+            return index if distance < 1e-4 else None
+        gradient, hessian = basin.model
+        expected = offset @ (gradient + 0.5 * hessian @ offset)
+        return index if abs(rise - expected) <= 0.25 * expected else None
+
+
+class Catalogue:
+    """Basins in the order of their discovery. An index never changes its meaning."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
+        self.basins: list[Basin] = []
+        self.units = np.empty((0, objective.n))
+        self.values = np.empty(0)
+        self.merged_into: dict[int, int] = {}
+
+    @property
+    def best(self) -> int:
+        return int(self.values.argmin())
+
+    def known(self, least: Kind | None) -> Known:
+        """Return a snapshot of the basins of at least the kind `least`, or of none."""
+        shown = np.array([least is not None and b.kind >= least for b in self.basins], dtype=bool)
+        units = np.where(shown[:, None], self.units, _OUTSIDE)
+        return Known(units, self.basins.copy(), self._objective.lowest)
+
+    def add(self, basin: Basin) -> int:
+        """Enter `basin` unless it is already there, and return its index."""
+        index = self._twin(basin)
+        if index is None:
+            self.basins.append(basin)
+            self.units = np.vstack([self.units, basin.point.u])
+            self.values = np.append(self.values, basin.point.value)
+            return len(self.basins) - 1
+        return self._merge(index, basin)
+
+    def supersede(self, index: int, basin: Basin) -> None:
+        """Enter `basin`, where a closer look at the basin `index` has led, in its place."""
+        self.values[index], self.units[index] = np.inf, _OUTSIDE
+        twin = self._twin(basin)
+        if twin is None:
+            self._put(index, basin)
+        else:
+            self.merged_into[index] = self._merge(twin, basin)
+
+    def resolve(self, index: int) -> int:
+        """Return the index under which the basin `index` is listed now."""
+        while index in self.merged_into:
+            index = self.merged_into[index]
+        return index
+
+    def of_kind(self, kind: Kind) -> list[int]:
+        """Return the indices of the basins of one kind, lowest first."""
+        order = self.values.argsort(kind="stable")[: len(self.basins) - len(self.merged_into)]
+        return [index for index in order.tolist() if self.basins[index].kind is kind]
+
+    def _merge(self, index: int, basin: Basin) -> int:
+        twin = self.basins[index]
+        excess = basin.point.value - twin.point.value
+        if excess < -twin.tolerance or (basin.kind > twin.kind and excess <= basin.tolerance):
+            lowest = min(twin.point, basin.point, key=lambda point: point.value)
+            self._put(index, replace(basin, point=lowest))
+        elif excess < 0:
+            self._put(index, replace(twin, point=basin.point))
+        return index
+
+    def _put(self, index: int, basin: Basin) -> None:
+        self.basins[index] = basin
+        self.units[index], self.values[index] = basin.point.u, basin.point.value
+
+    def _twin(self, basin: Basin) -> int | None:
+        """Return a known basin that no hill parts from `basin`: a near one, or a level one."""
+        point = basin.point
+        distances = abs(self.units - point.u).max(axis=1, initial=0)
+        level = abs(self.values - point.value) <= basin.tolerance
+        suspects = np.flatnonzero(level | (distances < _NEARBY))
+        if suspects.size == 0:
+            return None
+        index = int(suspects[distances[suspects].argmin()])
+        if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
+            return index if distances[index] < _NEARBY else None
+        other = self.basins[index]
+        # Off centre, because the centre of two minima in a lattice is often a third.
+        between = np.inf
+        with self._objective.allowing(1):
+            between = self._objective(point.u + 0.382 * (other.point.u - point.u)).value
+        ceiling = max(point.value, other.point.value) + max(basin.tolerance, other.tolerance)
+        return index if between <= ceiling else None

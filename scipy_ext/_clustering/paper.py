@@ -1,0 +1,152 @@
+"""GLOBAL as published (Csendes, 1988, section 3), after Boender, Rinnooy Kan, Timmer and Stougie.
+
+The paper scales each variable to [-1, 1]. The unit cube is the same box at half the size, so step
+lengths are halved here, and the critical distance has m(S) = 1.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._local import damped_broyden
+from .._local.unirandi import unirandi
+from .descent import confirm
+from .local import LocalSearch, descend_gradient, start_walk
+from .minima import Basin, Kind
+from .multistart import Multistart
+from .objective import Objective
+from .trail import Trail
+
+# The paper gives no values for these three.
+SAMPLE_SIZE = 50  # N
+GAMMA = 0.1
+ALPHA = 0.01
+Q = dict(gtol=1e-4, c2=0.1, xa=5e-5, r=0.1)
+
+
+def paper_local(local: Any) -> LocalSearch | None:
+    """Return the search of version A or B, or None if ``local`` names another."""
+    if local is None:
+        return _version_a
+    is_b = local is unirandi or (isinstance(local, str) and local.lower() == "unirandi")
+    return _version_b if is_b else None
+
+
+def _version_a(trail: Trail, radius: float, seed: int) -> Basin:
+    """The DFP quasi-Newton method on forward differences."""
+    hessian = descend_gradient(
+        trail,
+        radius,
+        damped_broyden,
+        theta="dfp",
+        damping=None,
+        gtol=Q["gtol"] * radius,
+        c2=Q["c2"],
+    )
+    return Basin(trail.best, model=None if hessian is None else (0 * trail.best.u, hessian))
+
+
+def _version_b(trail: Trail, radius: float, seed: int) -> Basin:
+    """UNIRANDI."""
+    for _ in start_walk(trail, seed).uniform(0.001 / 2, Q["xa"]):
+        pass
+    return Basin(trail.best)
+
+
+def critical_distance(n: int, sample_size: int, alpha: float = ALPHA) -> float:
+    """Return the radius of a ball that holds another sample point with probability 1 - alpha."""
+    volume = -math.expm1(math.log(alpha) / max(sample_size - 1, 1))
+    return math.exp((math.lgamma(1 + n / 2) + math.log(volume)) / n) / math.sqrt(math.pi)
+
+
+def single_linkage(
+    seeds: np.ndarray, points: np.ndarray, hessian: np.ndarray | None, distance: float
+) -> np.ndarray:
+    """Mark the `points` that a chain of links, none longer than `distance`, ties to a seed.
+
+    Lengths are sqrt(d'Hd). H is scaled to determinant 1, which stands for the factor |H|^(1/2)
+    of the paper's critical distance.
+    """
+    if hessian is not None:
+        curvatures, axes = np.linalg.eigh(hessian)
+        if curvatures[0] > 0:
+            root = axes * np.sqrt(curvatures / np.exp(np.log(curvatures).mean()))
+            seeds, points = seeds @ root, points @ root
+    tree, linked = KDTree(points), np.zeros(len(points), dtype=bool)
+    while len(seeds):
+        near = np.unique(np.concatenate(tree.query_ball_point(seeds, distance)).astype(int))
+        seeds = points[near[~linked[near]]]
+        linked[near] = True
+    return linked
+
+
+class Global(Multistart):
+    """Steps 1 to 4 of the paper. The minima are confirmed afterwards, which the paper does not."""
+
+    ends_early = False
+
+    def __init__(
+        self,
+        objective: Objective,
+        local: LocalSearch,
+        rng: np.random.Generator,
+        sample_size: int | None,
+    ) -> None:
+        super().__init__(objective, local, rng)
+        self._sample_size = sample_size or SAMPLE_SIZE
+        self._seeds: dict[int, list[np.ndarray]] = {}
+
+    def iterations(self, x0: np.ndarray | None) -> Iterator[None]:
+        if x0 is not None:
+            self.search_from_guess(x0)
+        known = -1
+        while known < len(self.catalogue.basins) or self.objective.lowest == np.inf:
+            known = len(self.catalogue.basins)
+            self.sample.add(self.rng.random((self._sample_size, self.objective.n)))
+            self._search_until_clustered(self._reduced_sample())
+            yield
+        self.figures["nfev_paper"] = self.objective.nfev
+        for index in self.catalogue.of_kind(Kind.UNCONFIRMED):
+            self._confirm(index)
+        self.confirm_best()
+
+    def _reduced_sample(self) -> np.ndarray:
+        values = self.sample.values
+        lowest = values.argsort(kind="stable")[: math.ceil(GAMMA * values.size)]
+        return lowest[values[lowest] < np.inf]
+
+    def _search_until_clustered(self, loose: np.ndarray) -> None:
+        for basin in range(len(self.catalogue.basins)):
+            loose = self._grow(basin, loose)
+        while loose.size:
+            self.untried = loose.size
+            start = self.sample.point(loose[0])
+            (basin,) = self.search_from([start], [Q["r"]])
+            self._seeds.setdefault(basin, []).append(start.u)
+            self.sample.basin_of[int(loose[0])] = basin
+            loose = self._grow(basin, loose[1:])
+        self.untried = 0
+
+    def _grow(self, index: int, loose: np.ndarray) -> np.ndarray:
+        """Grow the cluster of the basin `index` into the points `loose`, and return the rest."""
+        if loose.size == 0:
+            return loose
+        basin = self.catalogue.basins[index]
+        linked = single_linkage(
+            np.array([basin.point.u, *self._seeds.get(index, ())]),
+            self.sample.units[loose],
+            None if basin.model is None else basin.model[1],
+            critical_distance(self.objective.n, len(self.sample)),
+        )
+        for member in loose[linked].tolist():
+            self.sample.basin_of.setdefault(member, index)
+        return loose[~linked]
+
+    def _confirm(self, index: int) -> None:
+        basin = self.catalogue.basins[index]
+        hessian = None if basin.model is None else basin.model[1]
+        if basin.kind is Kind.UNCONFIRMED:
+            self.reconsider(index, lambda trail, *_: confirm(trail, hessian))

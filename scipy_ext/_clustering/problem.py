@@ -1,0 +1,78 @@
+"""The user's function and box: all that a worker needs to evaluate a point."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .box import Box
+
+
+class Point(NamedTuple):
+    """A point in the unit cube, the same in the user's variables, and the value there."""
+
+    u: np.ndarray
+    x: np.ndarray
+    value: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Calls the user's functions and checks their answers. A value that is not finite is inf."""
+
+    func: Callable[..., Any]
+    box: Box
+    args: tuple[Any, ...] = ()
+    jac: Callable[..., Any] | bool = False
+    vectorized: bool = False
+
+    def evaluate(self, x: np.ndarray) -> tuple[float, Any]:
+        """Return the value at `x`, and the gradient if ``func`` gives it unasked."""
+        answer, gradient = self._split(self._call(self.func, x))
+        value = answer if isinstance(answer, float) else _reals("func", answer, 1)[0]
+        return float(value) if math.isfinite(value) else math.inf, gradient
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        """Return the value at each row of `points`."""
+        if not self.vectorized:
+            return np.array([self.evaluate(x)[0] for x in points])
+        answer, _ = self._split(self.func(points.T.copy(), *self.args))
+        values = _reals("func", answer, len(points))
+        return np.where(np.isfinite(values), values, np.inf)
+
+    def gradient(self, x: np.ndarray, unasked: Any = None) -> np.ndarray:
+        """Return the gradient at `x`; `unasked` is the one that `evaluate` returned there."""
+        if callable(self.jac):
+            return _reals("jac", self.jac(x.copy(), *self.args), x.size)
+        return _reals("jac", self.evaluate(x)[1] if unasked is None else unasked, x.size)
+
+    def _call(self, function: Callable[..., Any], x: np.ndarray) -> Any:
+        return function(x[:, None].copy() if self.vectorized else x.copy(), *self.args)
+
+    def _split(self, answer: Any) -> tuple[Any, Any]:
+        if self.jac is not True:
+            return answer, None
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise TypeError(f"func returned {answer!r}: with jac=True, return (value, gradient).")
+        return answer[0], answer[1]
+
+
+def _reals(name: str, answer: Any, size: int) -> np.ndarray:
+    if answer is None or isinstance(answer, str | bytes) or np.iscomplexobj(answer):
+        raise TypeError(f"{name} returned {answer!r}: it must return real numbers.")
+    values = (
+        np.ma.filled(np.ma.array(answer, dtype=float, copy=True), np.nan)
+        if (np.ma.isMaskedArray(answer))
+        else np.array(answer, dtype=float)
+    )
+    if values.size != size:
+        wanted = "a scalar" if size == 1 else f"{size} numbers"
+        remedy = (
+            "one for each variable."
+            if name == "jac"
+            else "one value for each point. With vectorized=True, each column of x is a point."
+        )
+        raise ValueError(f"{name} returned shape {values.shape}, not {wanted}: give {remedy}")
+    return values.ravel()
