@@ -97,8 +97,9 @@ def _schedule(roots: list[Node], lead: Node) -> list[Node]:
     for node in nodes:
         if node not in rank:
             rank[node] = max([rank[a] for a in node.args], default=0)
-    for node in reversed(nodes):  # a leaf waits for its first user
-        for arg in node.args:
-            if not arg.args:
-                rank[arg] = rank[node] if rank[arg] == 0 else min(rank[arg], rank[node])
-    return sorted(nodes, key=rank.__getitem__)
+    order: dict[Node, None] = {}
+    for node in sorted([node for node in nodes if node.args], key=rank.__getitem__):
+        for arg in node.args:  # a leaf waits for its first user
+            order[arg] = None
+        order[node] = None
+    return list(order | dict.fromkeys(roots))
