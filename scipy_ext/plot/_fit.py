@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._canvas import axes, legend, line_style
+from ._canvas import axes, legend_above, line_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,13 +72,15 @@ def fit(
     main, panel = _panels(ax)
     size = 3.5 if y.size <= 200 else 1.5
     dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": size}
-    handles: list[Any] = [main.errorbar(x, y, errors, color="0.3", elinewidth=0.6, **dots)]
+    data = main.errorbar(x, y, errors, color="0.2", elinewidth=0.6, label="data", **dots)
+    handles: list[Any] = [data]
     for i, (params, model) in enumerate(zip(fits, models, strict=True)):
         curve = _smooth_curve(f, xdata, params) or _in_order(x, model)
-        style: dict[str, Any] = {"color": f"C{i}", "zorder": 3 - i / 10, "alpha": 0.7 if i else 1}
-        handles += main.plot(*curve, linestyle=line_style(i), linewidth=1 if i else 1.8, **style)
+        style: dict[str, Any] = {"color": f"C{i}", "zorder": 3 - i / 10, "alpha": 0.8 if i else 1}
+        label = f"rival {i}" if i else "best fit"
+        handles += main.plot(*curve, linestyle=line_style(i), label=label, **style)
         panel.plot(x, (y - model) / (1 if errors is None else errors), **dots, **style)
-    legend(main, handles, ["data", "best fit", *(f"rival {i}" for i in range(1, len(fits)))])
+    legend_above(main, handles)
     main.set(xlabel="x" if xdata.size == y.size else "point", ylabel="y")
     panel.axhline(0, color="0.3", linewidth=0.8)
     panel.set_ylabel("residual" if errors is None else r"residual / $\sigma$")

@@ -20,6 +20,7 @@ _BOX_COLOUR = "#0b62c4"
 _CLUSTER_COLOURS = [f"C{i}" for i in (0, 1, 2, 4, 9, 6, 8, 5)]  # no grey, and red is for the best
 _TOO_SMALL_TO_SEE = 0.02  # of the picture's width and height
 _MOST_NUMBERED = 20
+_MOST_RINGS = 200
 
 
 def boxes(
@@ -34,7 +35,8 @@ def boxes(
 ) -> Axes:
     """Draw the boxes that hold every global minimiser, over the function's contours or curve.
 
-    A box too small to see gets a ring around it.
+    Within each box, the parts that the search has not ruled out are shaded. A box too small to see
+    gets a ring around it.
 
     Parameters
     ----------
@@ -72,7 +74,8 @@ def boxes(
     limits = _limits(bounds, found.shape[1])
     shown = _variables(variables, len(limits))
     ax = _frame(result, func, args, limits, shown, resolution, ax)
-    handles = _draw_boxes(ax, found[:, shown], np.ptp(limits[shown], axis=1))
+    leaves = result.get("_leaves", found)
+    handles = _draw_boxes(ax, found[:, shown], leaves[:, shown], np.ptp(limits[shown], axis=1))
     legend_above(ax, handles + _draw_best(ax, result, shown))
     return ax
 
@@ -116,7 +119,7 @@ def clusters(
     --------
     >>> from scipy_ext import minimize_clustering, plot
     >>> result = minimize_clustering(lambda x: (x[0] ** 2 - 1) ** 2, [(-2, 2)], rng=0)
-    >>> [number.get_text() for number in plot.clusters(result).texts]
+    >>> sorted(number.get_text() for number in plot.clusters(result).texts)
     ['0', '1']
     """
     samples, values, labels, minima, depths = (
@@ -183,27 +186,28 @@ def _project(points: np.ndarray, values: np.ndarray, shown: list[int]) -> np.nda
     return np.column_stack([points[:, shown], values])[:, :2].astype(float)
 
 
-def _draw_boxes(ax: Axes, sides: np.ndarray, region: np.ndarray) -> list[Any]:
+def _draw_boxes(ax: Axes, sides: np.ndarray, leaves: np.ndarray, region: np.ndarray) -> list[Any]:
+    """Outline the merged boxes, and shade the `leaves` that they were merged from."""
+    label = f"{len(sides)} box{'es' * (len(sides) != 1)}"
+    handles = [_rectangles(ax, sides, facecolor="none", linewidth=1.2, label=label)]
+    shade = {"facecolor": (_BOX_COLOUR, 0.3), "linewidth": 0.3, "label": "not ruled out"}
+    handles.append(_rectangles(ax, np.unique(leaves, axis=0), **shade))
+    small = np.all(np.ptp(sides, axis=2) <= _TOO_SMALL_TO_SEE * region, axis=1)
+    if len(region) == 2 and 0 < small.sum() <= _MOST_RINGS:
+        ring = {"s": 220, "facecolor": "none", "edgecolor": _BOX_COLOUR, "linewidth": 1.5}
+        handles.append(_dots(ax, sides[small].mean(axis=2), label="too small to see", **ring))
+    return handles if not small.all() else handles[::2]
+
+
+def _rectangles(ax: Axes, sides: np.ndarray, **style: Any) -> Any:
     from matplotlib.collections import PolyCollection
 
-    small = np.all(np.ptp(sides, axis=2) <= _TOO_SMALL_TO_SEE * region, axis=1)
-    flat = sides.shape[1] == 1
-    # In one variable a box is a band from the bottom of the axes to the top.
-    x, y = sides[:, 0], np.tile([0.0, 1.0], (len(sides), 1)) if flat else sides[:, 1]
-    patches = PolyCollection(
-        list(np.stack([x[:, [0, 1, 1, 0]], y[:, [0, 0, 1, 1]]], axis=2)),
-        facecolor=(_BOX_COLOUR, 0.3),
-        edgecolor=_BOX_COLOUR,
-        linewidth=0.8,
-        transform=ax.get_xaxis_transform() if flat else ax.transData,
-        label=f"{len(sides)} box{'es' * (len(sides) != 1)}",
-    )
-    ax.add_collection(patches, autolim=False)
-    if flat or not small.any() or len(sides) > 10 * _MOST_NUMBERED:
-        return [patches]
-    ring = {"s": 220, "facecolor": "none", "edgecolor": _BOX_COLOUR, "lw": 1.5}
-    centres = sides[small].mean(axis=2)
-    return [patches, _dots(ax, centres, label="too small to see", **ring)]
+    x, y = sides[:, 0], sides[:, -1]
+    if sides.shape[1] == 1:  # a band from the bottom of the axes to the top
+        y, style["transform"] = np.tile([0.0, 1.0], (len(x), 1)), ax.get_xaxis_transform()
+    corners = np.stack([x[:, [0, 1, 1, 0]], y[:, [0, 0, 1, 1]]], axis=2)
+    patches = PolyCollection(list(corners), edgecolor=_BOX_COLOUR, **style)
+    return ax.add_collection(patches, autolim=False)
 
 
 def _draw_samples(ax: Axes, places: np.ndarray, labels: np.ndarray) -> list[Any]:
@@ -220,7 +224,7 @@ def _draw_samples(ax: Axes, places: np.ndarray, labels: np.ndarray) -> list[Any]
 def _draw_minima(ax: Axes, places: np.ndarray) -> list[Any]:
     if not len(places):
         return []
-    for i, (x, y) in enumerate(places[:_MOST_NUMBERED]):
+    for i, (x, y) in reversed(list(enumerate(places[:_MOST_NUMBERED]))):  # the best on top
         number = ax.annotate(str(i), (x, y), (6, 6), textcoords="offset points", fontsize="small")
         number.set(bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.8})
         number.set(color="black", in_layout=False)
@@ -234,7 +238,7 @@ def _draw_best(ax: Axes, result: OptimizeResult, shown: list[int]) -> list[Any]:
     if best is None:
         return []
     place = _project(best[None], np.array([result["fun"]]), shown)
-    star = {"marker": "*", "s": 130, "color": "#e02020", "edgecolor": "white"}
+    star = {"marker": "*", "s": 170, "color": "#e02020", "edgecolor": "black"}
     return [_dots(ax, place, linewidth=0.5, zorder=4, label="best point", **star)]
 
 

@@ -94,6 +94,7 @@ def gap(result: Results, *, ax: Axes | None = None) -> Axes:
         with np.errstate(invalid="ignore"):  # both bounds are inf where nothing is feasible
             curves[label] = seconds, upper - lower
     ax = _draw_decay(curves, "steps-post", ax)
+    ax.set_xlim(left=0, auto=None)
     ax.set(xlabel="seconds", ylabel="gap between the bounds")
     return ax
 

@@ -88,6 +88,13 @@ def test_boxes_are_projected_over_a_slice_through_the_best_point(ax):
     render(ax)
 
 
+def test_the_leaves_of_a_search_are_shaded_within_its_boxes(ax):
+    leaves = np.array([[[-1.5, -1], [-0.2, 0], [0, 1]], [[-1, -0.5], [0, 0.4], [0, 1]]])
+    plot.boxes(OptimizeResult(PROOF, _leaves=leaves), sum, REGION, resolution=2, ax=ax)
+    shaded = [path.get_extents().get_points().T for path in drawn(ax, "not ruled out").get_paths()]
+    assert_array_equal(shaded, leaves[:, :2])
+
+
 def test_one_variable_and_an_objective_written_with_intervals(ax):
     bounds = Bounds(*np.transpose(REGION))
     plot.boxes(PROOF, lambda x: iv.exp(x[0]), bounds, variables=[0], resolution=2, ax=ax)
@@ -100,7 +107,7 @@ def test_one_variable_and_an_objective_written_with_intervals(ax):
 def test_no_boxes_no_point_and_no_contours(ax, value):
     nothing = OptimizeResult(x=None, fun=np.inf, boxes=np.empty((0, 3, 2)))
     plot.boxes(nothing, lambda x: value, REGION, resolution=3, ax=ax)
-    assert [artist.get_label() for artist in ax.collections] == ["0 boxes"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["0 boxes"]
 
 
 def test_clusters_share_the_colour_of_their_minimum(ax):
@@ -109,7 +116,7 @@ def test_clusters_share_the_colour_of_their_minimum(ax):
     assert_array_equal(members.get_offsets(), MULTISTART.samples[[0, 1, 3]])
     assert_array_equal(members.get_facecolor(), minima.get_facecolor()[[0, 1, 0]])
     assert len(np.unique(minima.get_facecolor(), axis=0)) == 2
-    assert [(text.get_text(), text.xy) for text in ax.texts] == [("0", (1, 0)), ("1", (-1, 0.5))]
+    assert {text.get_text(): text.xy for text in ax.texts} == {"0": (1, 0), "1": (-1, 0.5)}
 
 
 def test_fit_shows_scaled_residuals(ax):
