@@ -36,7 +36,7 @@ def as_html(result: Fields) -> str:
     colour = {True: "#2e9e5b", False: "#d9822b", None: "#888888"}[_success(result)]
     cell = "padding:1px 8px;vertical-align:top"
     rows = "".join(
-        f'<tr><th style="{cell};text-align:right">{escape(name)}</th>'
+        f'<tr><th style="{cell};text-align:right;white-space:nowrap">{escape(name)}</th>'
         f'<td style="{cell};text-align:left;font-family:monospace;white-space:pre-wrap">'
         f"{escape(text)}</td></tr>"
         for name, text in _entries(result).items()
@@ -46,7 +46,7 @@ def as_html(result: Fields) -> str:
         '<div class="tex2jax_ignore mathjax_ignore" style="overflow-wrap:anywhere">'
         f'<div style="border-left:4px solid {colour};background:{colour}22;padding:6px 10px">'
         f"<strong>{headline}</strong>{''.join(f'<br>{line}' for line in details)}</div>"
-        f'<table style="margin:6px 0;overflow-wrap:normal">{rows}</table></div>'
+        f'<table style="margin:6px 0;color:inherit">{rows}</table></div>'
     )
 
 
@@ -106,6 +106,8 @@ def _entry(result: Fields, name: str) -> str:
     if name in ("lower_bound", "upper_bound"):
         ends = round_outward(result.get("lower_bound", value), result.get("upper_bound", value))
         return ends[name == "upper_bound"]
+    if name == "fun" and isinstance(value, float):
+        return repr(float(value))  # in full, or it could seem to lie outside the bounds
     if name == "boxes" and np.ndim(value) == 3 and len(value):
         return _boxes(value)
     if name in _RECORDS and isinstance(value, list | np.ndarray):
@@ -128,7 +130,9 @@ def _boxes(boxes: np.ndarray) -> str:
 
 def _value(value: Any) -> str:
     if is_interval(value):
-        return "[{}, {}]".format(*round_interval(value))
+        lower, upper = round_interval(value)
+        # Long ends go one above the other, where the eye can find the digit at which they part.
+        return f"[{lower},\n {upper}]" if len(lower + upper) > 60 else f"[{lower}, {upper}]"
     if isinstance(value, float | np.floating):
         return f"{value:.10g}"
     if isinstance(value, np.ndarray):
