@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+# No rate, which would push the figures off a narrow terminal.
+_WITH_TOTAL = "{desc}: {bar} {n:.0f}/{total_fmt} [{elapsed}<{remaining}{postfix}]"
+_WITHOUT_TOTAL = "{desc}: {n:,.0f} {unit} [{elapsed}{postfix}]"
+
 
 class Progress:
     """A bar with a few figures beside it. It prints and imports nothing unless `disp` is true.
@@ -18,10 +22,12 @@ class Progress:
     ) -> None:
         self._bar: Any = None
         if disp:
+            total = total if total is not None and total < np.inf else None
             self._bar = _bar_class()(
                 desc=label,
-                total=total if total is not None and total < np.inf else None,
-                unit=f" {unit}",
+                total=total,
+                unit=unit,
+                bar_format=_WITH_TOTAL if total else _WITHOUT_TOTAL,
                 miniters=0,  # the figures may change while the count stands still
                 dynamic_ncols=True,
             )

@@ -25,6 +25,12 @@ def test_the_last_figures_stay_on_show(capsys, total, count):
     assert threading.active_count() <= threads
 
 
+def test_a_count_may_pass_its_total(capsys):
+    with Progress(True, "search", 5) as bar:
+        bar.update(9)
+    assert "9" in capsys.readouterr().err.split("\r")[-1]
+
+
 def test_a_missing_package_is_named_with_its_install_command():
     assert require("os.path", "This test").join
     with pytest.raises(ImportError, match=r"Drawing needs absent-one.*pip install absent-one"):
