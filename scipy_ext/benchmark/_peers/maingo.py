@@ -25,7 +25,7 @@ def solve(problem: Problem, setting: str, gap: float, limit: float, watch: Stopw
     options = {**_QUIET, "epsilonA": gap, "epsilonR": gap, "maxTime": limit, **SETTINGS[setting]}
     with contextlib.suppress(maingo.MAiNGOException):
         return _solve(maingo, formulation, _rules(maingo), options, watch)
-    # MAiNGO gives up when an enclosure reaches a pole. Its remedy is to declare the operand
+    # MAiNGO gives up when an enclosure reaches a pole. The remedy is to keep the operand
     # positive; the failed attempt is not charged.
     watch.wall = watch.cpu = 0.0
     try:
@@ -97,9 +97,12 @@ def _rules(maingo: Any) -> Rules:
 
 
 def _guarded_rules(maingo: Any) -> Rules:
+    def positive(a: Any) -> Any:
+        return a if isinstance(a, float) else maingo.max(a, 1e-9)
+
     return {
         **_rules(maingo),
-        ops.DIV: lambda a, b: a / (b if isinstance(b, float) else maingo.pos(b)),
+        ops.DIV: lambda a, b: a / positive(b),
         ops.SQRT: lambda a: maingo.sqrt(maingo.max(a, 0.0)),
-        ops.LOG: lambda a: maingo.log(maingo.pos(a)),
+        ops.LOG: lambda a: maingo.log(positive(a)),
     }

@@ -16,15 +16,19 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "squares kept": {"expr/pow/expandmaxexponent": 1},
     "default": {},
 }
+_ALWAYS = {"lp/threads": 1, "timing/statistictiming": False}
 
 
 def solve(problem: Problem, setting: str, gap: float, limit: float, watch: Stopwatch) -> Answer:
     scip = require(PACKAGE, "The comparison with SCIP")
     model = _model(scip, formulate(problem))
-    limits = {"limits/gap": gap, "limits/absgap": gap, "limits/time": limit}
-    model.setParams({**limits, "timing/clocktype": 1, "lp/threads": 1, **SETTINGS[setting]})
-    with watch.running():
-        model.optimize()
+    model.setParams({**_ALWAYS, "limits/gap": gap, "limits/absgap": gap, **SETTINGS[setting]})
+    # Reading a CPU clock can double SCIP's time. So it keeps to the wall clock, and on a busy
+    # machine is resumed until it has had its share.
+    while model.getStatus() in ("unknown", "timelimit") and watch.cpu < 0.99 * limit:
+        model.setParam("limits/time", model.getSolvingTime() + limit - watch.cpu)
+        with watch.running():
+            model.optimize()
     finished = model.getStatus() in ("optimal", "gaplimit", "infeasible")
     return Answer(finished, model.getDualbound(), model.getPrimalbound())
 
