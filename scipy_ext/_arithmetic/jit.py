@@ -8,6 +8,7 @@ at once write the same thing.
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -19,9 +20,11 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba.core import event
 
 _HERE = Path(__file__).parent
+_LAYOUT = 0x0403  # NumPy's flags for C order, Fortran order and being writeable
 
 
 class _Notice(event.Listener):
@@ -51,14 +54,17 @@ def _digest(*files: Path) -> str:
 _SOURCES = _digest(*sorted(_HERE.glob("*.py")), *sorted(_HERE.glob("*/*.py")))
 
 
+@functools.cache
+def _processor() -> str:
+    described = [llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # not every platform can tell
+        described.append(llvm.get_host_cpu_features().flatten())
+    settings = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
+    return repr((described, [os.environ.get(name) for name in settings]))
+
+
 def _renamed(function: Any, variant: str) -> Any:
-    settings = [
-        (k, v)
-        for k, v in sorted(os.environ.items())
-        if k.startswith(("NUMBA_CPU", "NUMBA_ENABLE_AVX"))
-    ]
-    host = numba.core.codegen.get_host_cpu_features()
-    key = repr((_SOURCES, variant, host, settings))
+    key = repr((_SOURCES, _processor(), numba.__version__, variant))
     name = f"{function.__name__}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
     copy = types.FunctionType(
         function.__code__, function.__globals__, name, function.__defaults__, function.__closure__
@@ -78,14 +84,20 @@ def compile_cached(
         )
     function = _renamed(function, f"{variant}{signature}")
     options["error_model"] = "numpy"
-    with numba.core.compiler_lock.global_compiler_lock:  # noqa: SIM117
-        with event.install_listener("numba:run_pass", _Notice()):
-            try:
-                return compiler(signature, cache=True, **options)(function)
-            except numba.core.errors.NumbaError:
-                raise
-            except Exception:  # no folder to write to, a full disk, or a damaged entry
-                return compiler(signature, **options)(function)
+    with event.install_listener("numba:run_pass", _Notice()):
+        try:
+            return compiler(signature, cache=True, **options)(function)
+        except numba.core.errors.NumbaError:
+            raise
+        except Exception:  # no folder to write to, a full disk, or a damaged entry
+            return compiler(signature, **options)(function)
+
+
+def _kind(argument: Any) -> Any:
+    """Tell apart what numba would compile apart, far quicker than ``numba.typeof``."""
+    if isinstance(argument, np.ndarray):
+        return argument.dtype, argument.ndim, argument.flags.num & _LAYOUT
+    return tuple(map(_kind, argument)) if isinstance(argument, tuple) else type(argument)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -99,18 +111,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        key = tuple(
-            [
-                (a.dtype, a.ndim, a.flags.num & _LAYOUT) if type(a) is np.ndarray else type(a)
-                for a in args
-            ]
-        )
+        key = tuple(map(_kind, args))
         if key not in versions:
             signature = tuple(map(numba.typeof, args))
             versions[key] = compile_cached(numba.njit, function, signature, source, nogil=True)
         return versions[key](*args)
 
     return call
-
-
-_LAYOUT = 0x0403  # NumPy's flags for C order, Fortran order and being writeable

@@ -68,7 +68,7 @@ class Ball:
         radius = _plus(self.radius, other.radius)
         if _is_zero(self.lo) and _is_zero(other.lo):
             return Ball(hi, error, radius)
-        low = _plus(self.lo, other.lo)
+        low = number(_plus(self.lo, other.lo))
         lo = error + low
         # A sum is off by at most U times itself, and by at most either of its terms.
         radius = _plus(radius, minimum(U * abs(lo), abs(low)))
@@ -122,7 +122,9 @@ class Ball:
     def shifted(self, power_of_two: Operand) -> Ball:
         """Multiply by a power of two, of either sign."""
         lo = 0.0 if _is_zero(self.lo) else self.lo * power_of_two
-        return Ball(self.hi * power_of_two, lo, mul_add(self.radius, abs(power_of_two), _FLOOR))
+        return Ball(
+            self.hi * power_of_two, lo, mul_add(self.radius, abs(number(power_of_two)), _FLOOR)
+        )
 
     def negated_if(self, condition: Mask) -> Ball:
         return where(condition, -self, self)

@@ -8,32 +8,31 @@ from fractions import Fraction
 
 from . import series
 from .ball import Ball, ball, sum_series
+from .control import look_up, subroutine, when
 from .lanes import (
     Mask,
     Real,
     decompose,
     floor,
     fma,
-    look_up,
     maximum,
     next_down,
     number,
     power_of_two,
     rint,
-    subroutine,
-    when,
     where,
 )
 from .rounding import Bounds, div_down, div_up, halves
 from .series import constant, split
 
 _BITS = 58
-TINY = 2.0**-56
+_TINY = 2.0**-56
 
 
 def like_identity(x: Real, bounds: Bounds) -> Bounds:
     """Patch a function with |f(x) - x| <= x**2 near 0, where balls lose their relative accuracy."""
-    return where(abs(x) < TINY, (next_down(x), -next_down(-x)), bounds)
+    beside = where(x == 0, (x, x), (next_down(x), -next_down(-x)))
+    return where(abs(x) < _TINY, beside, bounds)
 
 
 def is_odd(n: Real) -> Mask:
@@ -81,7 +80,7 @@ def far_wave(x: Real, phase: float) -> tuple[Bounds, Real]:
 
     def value_and_stretch(x: Real) -> tuple[Real, Real, Real]:
         value, n = _wave(x, phase)
-        return *value.widened(2.0**-60 * abs(value.hi)).bounds(), n
+        return *value.bounds(), n
 
     lo, hi, n = subroutine("far_wave", value_and_stretch, x)
     return (lo, hi), n

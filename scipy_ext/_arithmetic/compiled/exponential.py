@@ -9,7 +9,8 @@ from ..rules.system import LARGEST
 from . import fast, series
 from .ball import Ball, ball, sum_series
 from .circular import like_identity
-from .lanes import Operand, Real, clip, maximum, minimum, next_down, power_of_two, rint, when, where
+from .control import when
+from .lanes import Operand, Real, clip, maximum, minimum, next_down, power_of_two, rint, where
 from .rounding import Bounds, add_down, add_up, halves, scaled, times
 from .series import constant
 
@@ -18,16 +19,16 @@ HUGE = (LARGEST, math.inf)
 _MINUS_HUGE = (-math.inf, -LARGEST)
 
 
-def _grown(x: Ball) -> tuple[Ball, Real]:
+def _grown(x: Ball, bits: int = _BITS) -> tuple[Ball, Real]:
     """Return p and n with exp(x) = (1 + p) 2**n, for |x| below 1400."""
     n = rint(x.hi * (1 / math.log(2)))
     r = x - ball(constant("ln2")) * n
-    return r * sum_series(series.EXPM1, r, _BITS + 4), n
+    return r * sum_series(series.EXPM1, r, bits + 2), n
 
 
-def exp_parts(x: Ball) -> tuple[Ball, Real]:
+def exp_parts(x: Ball, bits: int = _BITS) -> tuple[Ball, Real]:
     """Return f and n with exp(x) = f 2**n, for |x| below 1400."""
-    p, n = _grown(x)
+    p, n = _grown(x, bits)
     return p + 1, n
 
 
@@ -37,8 +38,8 @@ def _small_power(n: Real) -> Ball:
 
 
 def exp_of(x: Ball) -> Bounds:
-    """Enclose exp(x), for a ball that is narrow or is far out. Its `hi` may have overflowed."""
-    far = (abs(x.hi) > 800) & ~(x.radius > 2.0**-10 * abs(x.hi))
+    """Enclose exp(x), for a ball that is narrow or is far out."""
+    far = (abs(x.hi) > 800) & (x.radius < 2.0**-10 * abs(x.hi))
     tail, doubt = where(far, (0.0, 0.0), (x.lo, x.radius))
     return where(far | (x.spread() < 2.0**-30), fast.exp(x.hi, tail, doubt), (0.0, math.inf))
 
@@ -56,8 +57,8 @@ def log_of(x: Ball, bits: int = _BITS, shift: Operand = 0.0, excess: Ball | None
     )
 
 
-def _log1p_of(x: Ball) -> Ball:
-    return log_of(x + 1, excess=x)
+def _log1p_of(x: Ball, bits: int = _BITS) -> Ball:
+    return log_of(x + 1, bits, excess=x)
 
 
 def _logarithmic(x: Real, zero: float, bounds: Bounds) -> Bounds:
@@ -125,15 +126,19 @@ def expit(x: Real) -> Bounds:
 
 def logaddexp(x: Real, y: Real) -> Bounds:
     def far_apart() -> Bounds:
-        # log1p(t) is within t**2 of t, and exp_of leaves far more room than that.
+        # log1p(t) is within t**2 of t, which is less than the step to the next float.
         lo, hi = exp_of(where(gap.hi > -760, gap, ball(-760.0)))
         return add_down(big, maximum(next_down(lo), 0.0)), add_up(big, hi)
 
+    def close(bits: int) -> Ball:
+        f, n = exp_parts(gap, bits)
+        return _log1p_of(f * _small_power(n), bits) + big
+
     big = maximum(x, y)
     gap = Ball(minimum(x, y)) - big
-    f, n = exp_parts(gap)
-    close = (_log1p_of(f * _small_power(n)) + big).bounds()
-    return _logarithmic(big, -math.inf, when(~(gap.hi > -60), far_apart, close))
+    value = close(_BITS)
+    value = when(abs(value.hi) < -big / 8, lambda: close(100), value)  # the two terms cancel
+    return _logarithmic(big, -math.inf, when(~(gap.hi > -600), far_apart, value.bounds()))
 
 
 def _inverse_hyperbolic(x: Real, excess: Ball) -> Ball:

@@ -11,11 +11,12 @@ import math
 
 from ..rules.system import LARGEST
 from . import circular, series
-from .lanes import Operand, Real, clip, decompose, floor, fma, minimum, mul_add, rint, when, where
+from .control import when
+from .lanes import Operand, Real, clip, decompose, fma, minimum, mul_add, rint, where
 from .rounding import Bounds, U, add_down, add_up, around, halves, product_down, product_up
 from .series import Polynomial, constant, split
 
-EXP_ERROR, LOG_ERROR, SIN_ERROR = 1.5 * U, 4 * U, 6 * U
+EXP_ERROR, LOG_ERROR, SIN_ERROR = 1.5 * U, 4 * U, 5 * U
 _SMALL_ANGLE = 2.0**22
 
 
@@ -78,8 +79,7 @@ def log(x: Real) -> Bounds:
 def wave(x: Real, cosine: bool) -> tuple[Bounds, Real]:
     """With x = (n - phase) pi + r, where |r| <= pi/2 nearly, the wave is (-1)**n sin(r).
 
-    n can be wrong only within 2**-29 of an extremum. The value there is within U/32 of +-1, which
-    the slack in the error bound covers.
+    n can be wrong only within 2**-29 of an extremum, where no float parts the value from +-1.
     """
     phase = 0.5 if cosine else 0.0
     pi = split(constant("pi"), 3)
@@ -90,9 +90,9 @@ def wave(x: Real, cosine: bool) -> tuple[Bounds, Real]:
     r = fma(turns, -pi[2], fma(turns, -pi[1], fma(turns, -pi[0], x)))
     # These move sin(r) by at most 3 r cot(r) of itself. The term r**3 P is off by 6.3 of
     # itself: 2 for r**3, 3.3 for P, 1 for the product. Relative to sin(r), the two errors sum to
-    # at most 3.6, as at pi/2, where the term is 0.571. The last sum adds 1.
+    # at most 3.6, as at pi/2, where the term is 0.571. The last sum makes it 4.6.
     z = r * r
     y = mul_add(r * z, sin_polynomial()(z), r)
-    y = where(floor(n * 0.5) * 2 == n, y, -y)
+    y = where(circular.is_odd(n), -y, y)
     error = product_up(abs(y), SIN_ERROR) + abs(turns) * 2.0**-140
     return when(abs(x) > _SMALL_ANGLE, lambda: circular.far_wave(x, phase), (around(y, error), n))

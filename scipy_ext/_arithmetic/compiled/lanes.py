@@ -13,7 +13,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
@@ -24,17 +23,21 @@ DOUBLE, BIT, INT32, INT64 = ir.DoubleType(), ir.IntType(1), ir.IntType(32), ir.I
 class _Target:
     builder: Any = None
     width: int = 0
-    features: Sequence[str] = ()
+    avx512: bool = False
 
 
 target = _Target()  # numba's compiler lock lets only one thread write code at a time
+
+
+def has_avx512(context: Any) -> bool:
+    return "+avx512f" in context.codegen().magic_tuple()[2].split(",")
 
 
 @contextmanager
 def emitting(context: Any, builder: Any, width: int) -> Iterator[None]:
     """Direct the instructions to `builder`."""
     target.builder, target.width = builder, width
-    target.features = context.codegen().magic_tuple()[2].split(",")
+    target.avx512 = has_avx512(context)
     try:
         yield
     finally:
@@ -49,7 +52,7 @@ def index(i: int) -> Any:
     return INT32(i)
 
 
-def _constant(element: Any, value: float) -> Any:
+def uniform(element: Any, value: float) -> Any:
     return ir.Constant(vector(element), [element(value)] * target.width)
 
 
@@ -72,7 +75,7 @@ class Mask:
         return Mask(target.builder.or_(self.value, other.value))
 
     def __invert__(self) -> Mask:
-        return Mask(target.builder.xor(self.value, _constant(BIT, 1)))
+        return Mask(target.builder.xor(self.value, uniform(BIT, 1)))
 
     def __bool__(self) -> bool:
         raise TypeError("lanes can differ: choose with where(), not with if")
@@ -123,13 +126,32 @@ Operand = Real | float
 
 
 def number(x: Operand) -> Real:
-    return x if isinstance(x, Real) else Real(_constant(DOUBLE, float(x)))
+    return x if isinstance(x, Real) else Real(uniform(DOUBLE, float(x)))
 
 
 def splat(scalar: Any) -> Real:
     """Put an LLVM scalar in every lane."""
-    first = target.builder.insert_element(_constant(DOUBLE, 0.0), scalar, index(0))
-    return Real(target.builder.shuffle_vector(first, first, _constant(INT32, 0)))
+    first = target.builder.insert_element(uniform(DOUBLE, 0.0), scalar, index(0))
+    return Real(_shuffled(first, first, [0] * target.width))
+
+
+def pieces(x: Real, length: int) -> list[Any]:
+    """Cut the lanes into LLVM vectors of `length`."""
+    starts = range(0, target.width, length)
+    return [_shuffled(x.value, x.value, range(start, start + length)) for start in starts]
+
+
+def joined(parts: Sequence[Any]) -> Real:
+    """Undo `pieces`; their number is a power of two."""
+    if len(parts) == 1:
+        return Real(parts[0])
+    both = range(2 * parts[0].type.count)
+    return joined([_shuffled(a, b, both) for a, b in zip(parts[::2], parts[1::2], strict=True)])
+
+
+def _shuffled(a: Any, b: Any, chosen: Sequence[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(INT32, len(chosen)), list(chosen))
+    return target.builder.shuffle_vector(a, b, mask)
 
 
 def _builtin(name: str, *args: Operand) -> Real:
@@ -187,19 +209,19 @@ def _from_bits(bits: Any) -> Real:
 
 
 def sign_bit(x: Real) -> Mask:
-    return Mask(target.builder.icmp_signed("<", _bits(x), _constant(INT64, 0)))
+    return Mask(target.builder.icmp_signed("<", _bits(x), uniform(INT64, 0)))
 
 
 def next_down(x: Real) -> Real:
     """Return the float before x, which is above -inf."""
-    smaller = _from_bits(target.builder.sub(_bits(x), _constant(INT64, 1)))
-    larger = _from_bits(target.builder.add(_bits(abs(x)), _constant(INT64, 1)))
+    smaller = _from_bits(target.builder.sub(_bits(x), uniform(INT64, 1)))
+    larger = _from_bits(target.builder.add(_bits(abs(x)), uniform(INT64, 1)))
     return where(x > 0, smaller, -larger)
 
 
 def power_of_two(n: Real) -> Real:
     """Return 2**n for an integer n from -1022 to 1023."""
-    return _from_bits(target.builder.shl(_bits(n + (2.0**52 + 1023)), _constant(INT64, 52)))
+    return _from_bits(target.builder.shl(_bits(n + (2.0**52 + 1023)), uniform(INT64, 52)))
 
 
 def decompose(x: Real) -> tuple[Real, Real]:
@@ -207,117 +229,26 @@ def decompose(x: Real) -> tuple[Real, Real]:
     builder = target.builder
     subnormal = x < 2.0**-1022
     bits = _bits(where(subnormal, x * 2.0**54, x))
-    fraction = builder.or_(builder.and_(bits, _constant(INT64, 2**52 - 1)), _bits(number(1.0)))
-    biased = builder.or_(builder.lshr(bits, _constant(INT64, 52)), _bits(number(2.0**52)))
+    fraction = builder.or_(builder.and_(bits, uniform(INT64, 2**52 - 1)), _bits(number(1.0)))
+    biased = builder.or_(builder.lshr(bits, uniform(INT64, 52)), _bits(number(2.0**52)))
     offset = where(subnormal, 2.0**52 + 1023 + 54, 2.0**52 + 1023)
     return _from_bits(fraction), _from_bits(biased) - offset
 
 
-def look_up(name: str, table: Sequence[Sequence[float]], row: Real) -> list[Real]:
-    """Return the columns of `table` at `row`, an integer that is first moved into the table."""
-    builder, entries = target.builder, np.array(table, np.float64)
-    if name not in builder.module.globals:
-        data = ir.Constant(
-            ir.ArrayType(ir.IntType(8), entries.nbytes), bytearray(entries.tobytes())
-        )
-        cgutils.global_constant(builder.module, name, data).align = 64
-    start = builder.bitcast(builder.module.globals[name], DOUBLE.as_pointer())
-    offsets = builder.fptosi((clip(row, 0, len(table) - 1) * len(table[0])).value, vector(INT32))
-    columns = [_constant(DOUBLE, 0.0)] * len(table[0])
-    for lane in map(index, range(target.width)):
-        first = builder.gep(start, [builder.extract_element(offsets, lane)])
-        columns = [
-            builder.insert_element(column, builder.load(builder.gep(first, [index(j)])), lane)
-            for j, column in enumerate(columns)
-        ]
-    return list(map(Real, columns))
-
-
-# --------------------------------------------------------------------------------- control flow
+# ------------------------------------------------------------------------------------- choosing
 # These act on trees: a Real, a Mask, a float, or a tuple or other iterable record of trees.
 
 
-def _map(function: Callable[..., Any], *trees: Any) -> Any:
+def map_leaves(function: Callable[..., Any], *trees: Any) -> Any:
     """Apply a function of LLVM values to the leaves of trees of one shape."""
     first = trees[0]
     if isinstance(first, Mask):
         return Mask(function(*[tree.value for tree in trees]))
     if isinstance(first, Real | float | int):
         return Real(function(*[number(tree).value for tree in trees]))
-    parts = [_map(function, *branches) for branches in zip(*trees, strict=True)]
+    parts = [map_leaves(function, *branches) for branches in zip(*trees, strict=True)]
     return tuple(parts) if type(first) is tuple else type(first)(*parts)
 
 
 def where(condition: Mask, a: Any, b: Any) -> Any:
-    return _map(lambda x, y: target.builder.select(condition.value, x, y), a, b)
-
-
-def _phi(value: Any, block: Any) -> Any:
-    node = target.builder.phi(value.type)
-    node.add_incoming(value, block)
-    return node
-
-
-def _join(merged: Any, tree: Any, block: Any) -> None:
-    _map(lambda node, value: node.add_incoming(value, block), merged, tree)
-
-
-def when(condition: Mask, compute: Callable[[], Any], otherwise: Any) -> Any:
-    """Return ``where(condition, compute(), otherwise)``, skipping the work if no lane needs it."""
-    builder = target.builder
-    before = builder.block
-    with builder.if_then(condition.any()):
-        computed = where(condition, compute(), otherwise)
-        inside = builder.block
-    merged = _map(lambda value: _phi(value, before), otherwise)
-    _join(merged, computed, inside)
-    return merged
-
-
-def repeat(condition: Callable[..., Mask], step: Callable[..., Any], state: tuple[Any, ...]) -> Any:
-    """In each lane, replace `state` by ``step(*state)`` while ``condition(*state)`` holds."""
-    builder = target.builder
-    before = builder.block
-    head, body, after = (builder.append_basic_block() for _ in range(3))
-    builder.branch(head)
-    builder.position_at_end(head)
-    state = _map(lambda value: _phi(value, before), state)
-    active = condition(*state)
-    builder.cbranch(active.any(), body, after)
-    builder.position_at_end(body)
-    _join(state, where(active, step(*state), state), builder.block)
-    builder.branch(head)
-    builder.position_at_end(after)
-    return state
-
-
-def subroutine(name: str, body: Callable[..., Any], *args: Real) -> list[Real]:
-    """Return the results of ``body(*args)`` through a call: long code is then compiled once."""
-    caller, name = target.builder, f"scipy_ext.{name}"
-    if name not in caller.module.globals:
-        signature = ir.FunctionType(ir.VoidType(), [vector(DOUBLE).as_pointer()])
-        function = ir.Function(caller.module, signature, name)
-        function.linkage = "internal"
-        function.attributes.add("noinline")
-        target.builder = ir.IRBuilder(function.append_basic_block())
-        results = body(*load(function.args[0], len(args)))
-        store(function.args[0], results)
-        target.builder.ret_void()
-        target.builder, function.n_results = caller, len(results)
-    function = caller.module.globals[name]
-    frame = cgutils.alloca_once(caller, vector(DOUBLE), size=max(len(args), function.n_results))
-    store(frame, args)
-    caller.call(function, [frame])
-    return load(frame, function.n_results)
-
-
-def load(address: Any, count: int) -> list[Real]:
-    """Read consecutive vectors."""
-    builder = target.builder
-    return [Real(builder.load(builder.gep(address, [index(i)]), align=8)) for i in range(count)]
-
-
-def store(address: Any, values: Sequence[Operand]) -> None:
-    builder = target.builder
-    for i, value in enumerate(values):
-        builder.store(number(value).value, builder.gep(address, [index(i)]), align=8)
+    return map_leaves(lambda x, y: target.builder.select(condition.value, x, y), a, b)

@@ -6,7 +6,9 @@ import math
 from collections.abc import Callable
 
 from . import circular, exponential, fast, lanes, rounding, special
-from .lanes import Real, floor, fmod, maximum, minimum, number, repeat, subroutine, when, where
+from .circular import is_odd
+from .control import repeat, subroutine, when
+from .lanes import Real, floor, fmod, maximum, minimum, number, where
 from .rounding import Bounds, add_down, add_up, product_down, product_up
 
 mul_down, mul_up = rounding.mul_down, rounding.mul_up
@@ -31,21 +33,27 @@ def pi() -> Bounds:
     return number(math.pi), number(math.nextafter(math.pi, 4))
 
 
-def power(x: Real, k: Real) -> Bounds:
+def _long_power(x: Real, k: Real) -> Bounds:
+    """Square and multiply, which is exact if anything is, and narrow that by exp(k log(x))."""
+
     def product(a: Bounds, b: Bounds) -> Bounds:
         return product_down(a[0], b[0]), product_up(a[1], b[1])
 
-    def square_and_multiply(k: Real, base: Bounds, result: Bounds) -> tuple[Real, Bounds, Bounds]:
-        k, base = floor(k * 0.5), product(base, base)
-        return k, base, where(circular.is_odd(k), product(result, base), result)
+    def step(k: Real, base: Bounds, result: Bounds) -> tuple[Real, Bounds, Bounds]:
+        return floor(k * 0.5), product(base, base), where(is_odd(k), product(result, base), result)
 
-    def narrowed() -> Bounds:
-        other = at("pow", x, k)
-        return maximum(lo, other[0]), minimum(hi, other[1])
+    _, _, (lo, hi) = repeat(lambda k, *_: k > 0, step, (k, (abs(x), abs(x)), (1.0, 1.0)))
+    least, most = at("pow", abs(x), k)
+    return rounding.times(where(x < 0, -1.0, 1.0), (maximum(lo, least), minimum(hi, most)))
 
-    start = where(circular.is_odd(k), x, 1.0)
-    _, _, (lo, hi) = repeat(lambda k, *_: k > 1, square_and_multiply, (k, (x, x), (start, start)))
-    return when((k > _LONGEST_PLAIN_POWER) & (lo < hi), narrowed, (lo, hi))
+
+def power(x: Real, k: Real) -> Bounds:
+    def step(left: Real, lo: Real, hi: Real) -> tuple[Real, Real, Real]:
+        return left - 1, product_down(lo, abs(x)), product_up(hi, abs(x))
+
+    long, start = k > _LONGEST_PLAIN_POWER, where(k == 0, 1.0, x)
+    _, lo, hi = repeat(lambda left, *_: left > 1, step, (where(long, 0.0, k), start, start))
+    return when(long, lambda: at("long_power", x, k), (lo, hi))
 
 
 def _remainder(x: Real, y: Real) -> Bounds:
@@ -62,6 +70,7 @@ _SHORT: dict[str, Callable[..., Bounds]] = {
 }
 _LONG: dict[str, Callable[..., Bounds]] = {
     "pow": exponential.power,
+    "long_power": _long_power,
     "root": exponential.root,
     "expm1": exponential.expm1,
     "expit": exponential.expit,

@@ -20,13 +20,13 @@ _DOWN, _UP = 9, 10  # the rounding fields of AVX-512
 
 
 def _has_directions() -> bool:
-    return lanes.target.width == 8 and "+avx512f" in lanes.target.features
+    return lanes.target.width >= 8 and lanes.target.avx512
 
 
 def _directed(name: str, direction: int, *operands: Operand) -> Real:
-    values = [number(x).value for x in operands]
-    intrinsic = f"llvm.x86.avx512.{name}.pd.512"
-    return Real(lanes.call(intrinsic, values[0].type, *values, lanes.index(direction)))
+    intrinsic, field = f"llvm.x86.avx512.{name}.pd.512", lanes.index(direction)
+    registers = zip(*[lanes.pieces(number(x), 8) for x in operands], strict=True)
+    return lanes.joined([lanes.call(intrinsic, row[0].type, *row, field) for row in registers])
 
 
 def _corrected(nearest: Real, error: Real) -> Real:

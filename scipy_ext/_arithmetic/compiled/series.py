@@ -68,9 +68,9 @@ def horner_error(coefficients: Sequence[float], reach: float) -> float:
 def _chebyshev(degree: int, low: Fraction, high: Fraction) -> list[Fraction]:
     """Return the coefficients of the Chebyshev polynomial of [low, high], where it is within 1."""
     slope, offset = 2 / (high - low), (low + high) / (low - high)
-    previous, current = [Fraction(1)], [offset, slope]
+    previous, current, zero = [Fraction(1)], [offset, slope], Fraction(0)
     for _ in range(degree - 1):
-        terms = zip([*current, 0], [0, *current], [*previous, 0, 0], strict=True)
+        terms = zip([*current, zero], [zero, *current], [*previous, zero, zero], strict=True)
         previous, current = current, [2 * (offset * a + slope * b) - c for a, b, c in terms]
     return current
 

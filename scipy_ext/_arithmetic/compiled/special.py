@@ -11,20 +11,9 @@ from ..precise.convert import to_fraction
 from . import series
 from .ball import Ball, ball, sum_series
 from .circular import is_odd, sinc_reduced
+from .control import look_up, repeat, when
 from .exponential import HUGE, exp_of, exp_parts, log_of
-from .lanes import (
-    Real,
-    floor,
-    look_up,
-    maximum,
-    minimum,
-    next_down,
-    number,
-    repeat,
-    rint,
-    when,
-    where,
-)
+from .lanes import Real, floor, maximum, minimum, next_down, number, rint, where
 from .rounding import Bounds, U, add_down, add_up, scaled, times
 from .series import bernoulli, constant, horner, horner_error, split
 

@@ -14,6 +14,7 @@ from .convert import Interval, enclose_constant, to_floats
 from .numbers import Numbers, raw, wrap
 
 _PRECISION = 128  # on boxes of floats; cancellation then rarely shows in the rounded result
+_MOST_BITS = 2**20  # the functions take exp(-2**20) to be below the last bit of 1
 
 _INPUT, _CONSTANT, _OUTPUT = ops.INPUT.code, ops.CONSTANT.code, ops.OUTPUT.code
 
@@ -65,8 +66,8 @@ def evaluate_precisely(
     tape: Tape, inputs: Sequence[Interval], prec: int
 ) -> tuple[list[Interval], bool]:
     """Enclose the outputs of `tape` on one box in `prec` bits, and tell whether it is alive."""
-    if prec < 53:
-        raise ValueError(f"prec is {prec}: it must be at least 53, so that floats are exact.")
+    if not 53 <= prec <= _MOST_BITS:
+        raise ValueError(f"prec is {prec}: it must be from 53 to {_MOST_BITS} bits.")
     # mpmath's addition and logarithm take shortcuts that fail on operands longer than `prec`.
     box = [
         (libmp.mpf_pos(lo, prec, round_floor), libmp.mpf_pos(hi, prec, round_ceiling))

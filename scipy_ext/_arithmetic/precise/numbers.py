@@ -18,6 +18,7 @@ from ..rules.system import Number, Pair, Truth
 from .convert import Interval, Raw, enclose_constant, float_below
 from .functions import enclose_at, enclose_wave
 
+_OUTWARD = (round_floor, round_ceiling)
 _TRUTH = (np.False_, np.True_)  # unlike Python's, these are negated by ~
 _from_float = functools.cache(libmp.from_float)  # sees only the constants in the rules
 
@@ -86,7 +87,7 @@ def _remainder(x: Raw, y: Raw, prec: int) -> Interval:
         return fninf, finf
     unit = min(x[2], y[2])
     a, b = ((-1) ** sign * mantissa << (exponent - unit) for sign, mantissa, exponent, _ in (x, y))
-    lo, hi = (libmp.from_man_exp(a % b, unit, prec, way) for way in (round_floor, round_ceiling))
+    lo, hi = (libmp.from_man_exp(a % b, unit, prec, way) for way in _OUTWARD)
     return lo, hi
 
 
@@ -144,11 +145,11 @@ class Numbers:
         return wrap(enclose_constant(Named.PI, self.prec))
 
     def power(self, x: Big, k: Big) -> Pair:
-        n = libmp.to_int(k.raw)
-        return (
-            Big(libmp.mpf_pow_int(x.raw, n, self.prec, round_floor)),
-            Big(libmp.mpf_pow_int(x.raw, n, self.prec, round_ceiling)),
-        ) if n else _lift((1.0, 1.0))  # fmt: skip
+        n, size = libmp.to_int(k.raw), libmp.mpf_abs(x.raw)
+        if not n:
+            return _lift((1.0, 1.0))
+        lo, hi = (Big(libmp.mpf_pow_int(size, n, self.prec, way)) for way in _OUTWARD)
+        return (-hi, -lo) if x < 0 else (lo, hi)
 
     def at(self, function: str, *point: Big) -> Pair:
         if function == "mod":

@@ -88,10 +88,7 @@ def div(m: System, a: Pair, b: Pair) -> Pair:
 def powi(m: System, a: Pair, exponent: Pair) -> Pair:
     k = exponent[0]
     lo, hi = m.where(is_odd(m, k), a, absolute(m, a))
-    return (
-        negate_if(m, lo < 0, m.power(abs(lo), k))[0],
-        negate_if(m, hi < 0, m.power(abs(hi), k))[1],
-    )
+    return m.power(lo, k)[0], m.power(hi, k)[1]
 
 
 def hypot(m: System, a: Pair, b: Pair) -> Pair:

@@ -107,7 +107,7 @@ def _power_at(m: System, x: Number, y: Number) -> Pair:
 
     root = m.sqrt_down(x)
     base, k = m.where(m.mul_down(root, root) == x, (root, m.mul_down(y, 2.0)), (x, y))
-    value = m.where((x == 1) | (y == 0), (1.0, 1.0), m.at("pow", x, y))
+    value = m.where((x == 1) | (y == 0), (1.0, 1.0), clamp(m, m.at("pow", x, y), *_POSITIVE))
     return m.when((m.floor(k) == k) & (abs(k) < _LONGEST_EXACT_POWER), by_powering, value)
 
 

@@ -61,7 +61,7 @@ class System(Protocol):
         """Enclose pi."""
 
     def power(self, x: Number, k: Number) -> Pair:
-        """Enclose x**k for x >= 0 and an integer k >= 0, exactly if it is a number."""
+        """Enclose x |x|**(k - 1) for an integer k > 0, exactly where it can; or 1 for k = 0."""
 
     def at(self, function: str, *point: Number) -> Pair:
         """Enclose a function at a point of its domain, or its limit at the edge of the domain."""

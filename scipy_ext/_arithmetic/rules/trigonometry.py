@@ -8,7 +8,7 @@ from .system import INF, LARGEST, WHOLE_LINE, Number, Pair, System, Truth
 
 
 def _wave(m: System, a: Pair, cosine: bool) -> Pair:
-    def within_three_stretches() -> Pair:
+    def from_the_ends() -> Pair:
         lo, hi = m.where(short, a, (0.0, 0.0))
         first, start = m.wave(lo, cosine)
         last, end = m.when(lo < hi, lambda: m.wave(hi, cosine), (first, start))
@@ -21,8 +21,8 @@ def _wave(m: System, a: Pair, cosine: bool) -> Pair:
             m.where(twice | (once & ~falling), 1.0, most),
         )
 
-    short = width(m, a) < 6.25 + 1 / 16
-    return m.when(short, within_three_stretches, (-1.0, 1.0))
+    short = width(m, a) < 6.3  # just over a period
+    return m.when(short, from_the_ends, (-1.0, 1.0))
 
 
 def sin(m: System, a: Pair) -> Pair:

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["compiled", "mpmath"])
+def arithmetic(request):
+    return request.param
