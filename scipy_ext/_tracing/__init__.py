@@ -1,5 +1,12 @@
-"""Read a Python function as an expression graph."""
+"""Read a Python function as an expression graph.
 
+`tracer` runs a copy of the function (`mirror`) on symbols (`symbols`, `arrays`, `columns`), whose
+operations (`dispatch`, `twins`) add nodes to the graph (`values`). A branch is followed both ways
+(`session`) and joined again (`regions`). Last, `check` compares the graph with the function.
+"""
+
+# The symbols and their operations refer to each other, and load in this order.
+from . import dispatch  # noqa: F401
 from .errors import TraceError
 from .tracer import trace, trace_vector
 

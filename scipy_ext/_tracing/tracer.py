@@ -1,58 +1,244 @@
-"""Operators, ufuncs and array code, on an object array of symbolic numbers."""
+"""Run the function on symbols until a plan works, then check the graph against the function."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import math
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._tape import Graph, ops
-from .errors import TraceError
+from .._tape import Graph, Node
+from . import catching, check, convert, kinds, values
+from .analysis import Analysis
+from .arrays import Array
+from .demands import impose
+from .errors import BLACK_BOX, LimitError, Restart, TraceError, describe, locate
+from .mirror import Mirror
+from .regions import fold
+from .session import ACTIVE, Plan, Session, refuse
 
+Box = tuple[NDArray[np.float64], NDArray[np.float64]]
 
-class Number:
-    def __init__(self, node):
-        self.node = node
-
-    def __float__(self):
-        raise TraceError("a variable is turned into a plain number")
-
-    __bool__ = __float__
-
-
-def _node(graph, a):
-    return a.node if isinstance(a, Number) else graph.constant(float(a))
-
-
-def _method(op, swap=False):
-    def method(self, *others):
-        if others and isinstance(others[0], np.ndarray):
-            return NotImplemented
-        nodes = [self.node, *[_node(self.node.graph, a) for a in others]]
-        return Number(op(*(nodes[::-1] if swap else nodes)))
-
-    return method
+_POINTS = 3
+_POINTS_WITH_BRANCHES = 12
+_POINTS_TO_FIND_A_BUG = 32
 
 
-for _name, _op in {
-    "add": "ADD",
-    "sub": "SUB",
-    "mul": "MUL",
-    "truediv": "DIV",
-    "pow": "POW",
-    "mod": "MOD",
-    "neg": "NEG",
-    "abs": "ABS",
-}.items():
-    setattr(Number, f"__{_name}__", _method(getattr(ops, _op)))
-    setattr(Number, f"__r{_name}__", _method(getattr(ops, _op), swap=True))
-for _op in ops.OPERATIONS:
-    if isinstance(_op.value, np.ufunc):
-        setattr(Number, _op.value.__name__, _method(_op))
+def trace(
+    func: Callable[..., Any],
+    n: int,
+    args: tuple[Any, ...] = (),
+    *,
+    box: Box | None = None,
+    graph: Graph | None = None,
+    name: str = "func",
+) -> Node:
+    """Return the node of ``func(x, *args)``, where ``x[i]`` is ``graph.input(i)``.
+
+    The node equals the function throughout `box`, and the function is called only there. It is
+    undefined where the function raises on purpose, leaves a domain, or returns NaN or +inf.
+    `name` is what errors call the function.
+    """
+    return _Tracer(func, n, tuple(args), box, graph or Graph(), name, is_scalar=True).run()[0]
 
 
-def trace_vector(func, n, args=(), *, box=None, graph=None, name="func"):
-    graph = graph or Graph()
-    result = func(np.array([Number(graph.input(i)) for i in range(n)]), *args)
-    return [_node(graph, a) for a in np.ravel(result)]
+def trace_vector(
+    func: Callable[..., Any],
+    n: int,
+    args: tuple[Any, ...] = (),
+    *,
+    box: Box | None = None,
+    graph: Graph | None = None,
+    name: str = "func",
+) -> list[Node]:
+    """Return a node for each number that `func` returns, as `trace` does. Each must be finite."""
+    return _Tracer(func, n, tuple(args), box, graph or Graph(), name, is_scalar=False).run()
 
 
-def trace(func, n, args=(), *, box=None, graph=None, name="func"):
-    (node,) = trace_vector(func, n, args, box=box, graph=graph, name=name)
-    return node
+@dataclass
+class _Tracer:
+    func: Callable[..., Any]
+    n: int
+    args: tuple[Any, ...]
+    box: Box | None
+    graph: Graph
+    name: str
+    is_scalar: bool
+
+    def __post_init__(self) -> None:
+        if not callable(self.func):
+            raise TypeError(f"{self.name} must be callable, not {self.func!r}.")
+        ends = (np.full(self.n, -np.inf), np.full(self.n, np.inf)) if self.box is None else self.box
+        self.lower, self.upper = (np.asarray(end, float) for end in ends)
+        self.inputs = [self.graph.input(i) for i in range(self.n)]
+        self.analysis = Analysis(self.graph, self.lower.tolist(), self.upper.tolist())
+        self.origin = _origin(self.func, self.name)
+        self.numpy_raises = "raise" in np.geterr().values()
+
+    def run(self) -> list[Node]:
+        with np.errstate(all="ignore"):
+            traced = self._try_plans()
+            if isinstance(traced, Exception):
+                self._explain(traced)
+            roots, session = traced
+            self._check(roots, session)
+        return roots
+
+    # --------------------------------------------------------------------------------- attempts
+
+    def _try_plans(self) -> tuple[list[Node], Session] | Exception:
+        """Return the result of the first plan that works, or else the most telling error."""
+        errors: list[Exception] = []
+        plans = [Plan(), Plan(lifted=True)]
+        for plan in plans:
+            session, outcome = self._attempt(plan)
+            if not isinstance(outcome, Exception):
+                return outcome, session
+            errors.append(outcome)
+            if isinstance(outcome, LimitError):
+                break
+            if session.doubtful - plan.unjoined:
+                plans.append(Plan(plan.lifted, True, plan.joined, plan.unjoined | session.doubtful))
+        return next((e for e in errors[1::-1] if isinstance(e, TraceError)), errors[0])
+
+    def _attempt(self, plan: Plan) -> tuple[Session, list[Node] | Exception]:
+        while True:
+            session = Session(self.graph, self.analysis, plan, self.origin)
+            session.numpy_raises = self.numpy_raises
+            token, previous_hook = ACTIVE.set(session), sys.gettrace()
+            try:
+                return session, self._join_paths(session)
+            except (Exception, Restart) as error:
+                failure = session.failure or error
+                if isinstance(failure, Exception):
+                    return session, failure
+                if not isinstance(failure, Restart):
+                    raise failure from None
+            finally:
+                ACTIVE.reset(token)
+                if session.handlers:
+                    sys.settrace(previous_hook)
+
+    def _join_paths(self, session: Session) -> list[Node]:
+        paths = session.explore(lambda: self._one_path(session))
+        returned = [outputs for _, outputs in paths if isinstance(outputs, list)]
+        if not returned:
+            raise paths[0][1] or self._error("returns None", "Return a number.")
+        if len(set(map(len, returned))) > 1:
+            refuse("starts a function that returns more numbers on one path than on another")
+        undefined = [self.graph.undefined()] * len(returned[0]) if len(paths) > 1 else []
+        outputs = fold(
+            [(path, end if isinstance(end, list) else undefined) for path, end in paths],
+            lambda c, a, b: [values.choose(c, *pair) for pair in zip(a, b, strict=True)],
+        )
+        demands = [demand for path, _ in paths for demand in path.demands]
+        return impose(list(map(values.as_node, outputs)), demands, self.analysis)
+
+    def _one_path(self, session: Session) -> Any:
+        """Return the values that the function returns, or else its error or None."""
+        session.mirror = Mirror(session)
+        x = Array(np.fromiter(self.inputs, object, self.n), kinds.FLOAT64)
+        try:
+            result = _run_copy(session.mirror(self.func), x, session.mirror(self.args))
+        except Exception as error:
+            if session.failure or not catching.ends_path(session, error):
+                raise
+            result = error
+        if result is not None and not isinstance(result, Exception):
+            result = [values.by_case(value, self._real) for value in self._outputs(result)]
+        while session.final_checks:
+            session.final_checks.pop()()
+        return result
+
+    def _outputs(self, result: Any) -> list[values.Value]:
+        found = convert.scalar(result)
+        if found is not None:
+            return [found[0]]
+        parts = check.flatten(result)
+        numbers = [convert.scalar(p[()] if isinstance(p, Array | np.ndarray) else p) for p in parts]
+        if None in numbers:
+            raise self._error(f"returns a {type(result).__name__}", "Return a number.")
+        if self.is_scalar and len(numbers) != 1:
+            raise self._error(
+                f"returns {len(numbers)} numbers, not a scalar",
+                "Return one number: of an array of residuals, say, the sum of their squares.",
+            )
+        return [value for value, _ in numbers]  # type: ignore[misc]
+
+    def _real(self, value: values.Value) -> values.Value:
+        if value == math.inf and self.is_scalar:
+            return math.nan
+        if type(value) is not Node and math.isinf(value):
+            remedy = "It is unbounded below there." if self.is_scalar else ""
+            raise self._error(f"can return {value}", f"{remedy} Return a finite number.".lstrip())
+        return value
+
+    # ----------------------------------------------------------------------------------- errors
+
+    def _error(self, problem: str, remedy: str) -> TraceError:
+        return TraceError(describe(*self.origin, f"defines {self.name}, which {problem}", remedy))
+
+    def _outcomes(self, count: int) -> tuple[Any, list[check.Outcome]]:
+        points = check.sample(self.lower, self.upper, count)
+        return points, [check.call(self.func, point, self.args) for point in points]
+
+    def _explain(self, error: Exception) -> NoReturn:
+        """Raise the function's own error if it has one, and otherwise the refusal."""
+        if isinstance(error, TraceError):
+            raise error
+        _, outcomes = self._outcomes(_POINTS_TO_FIND_A_BUG)
+        if all(outcome.error for outcome in outcomes):
+            raise outcomes[0].error  # type: ignore[misc]
+        if type(error) is NameError and "is not defined" in str(error):
+            raise error
+        file, line, library = locate(traceback.walk_tb(error.__traceback__)) or (*self.origin, None)
+        cause = f"{type(error).__name__}: {error}"
+        problem = f"passes a variable to {library}, which" if library else "is code that"
+        raise TraceError(
+            describe(file, line, f"{problem} cannot be traced ({cause})", BLACK_BOX)
+        ) from error
+
+    def _check(self, roots: list[Node], session: Session) -> None:
+        points, outcomes = self._outcomes(
+            _POINTS_WITH_BRANCHES if session.plan.rewriting else _POINTS
+        )
+        for point, outcome in zip(points, outcomes, strict=True):
+            if outcome.flaw:
+                raise self._error(
+                    f"returns {outcome.flaw} at x = {point}",
+                    "Return a real number on each path, or NaN where there is none.",
+                )
+        if check.differs(outcomes[0].ranges, check.call(self.func, points[0], self.args).ranges):
+            raise self._error(
+                f"gives different values in two calls at x = {points[0]}",
+                f"It draws random numbers or keeps state: make it depend on x alone. {BLACK_BOX}",
+            )
+        epsilon = 2.0**-23 if session.single_precision else 2.0**-52
+        mismatch = check.first_mismatch(roots, points, outcomes, epsilon)
+        if mismatch:
+            raise self._error(
+                "gives {1!r} at x = {0}, where its formula gives {2!r}".format(*mismatch),
+                "It may keep state, or carry on with an infinity from a division by zero or a "
+                f"log(0): use np.where to avoid those. {BLACK_BOX}",
+            )
+
+
+def _run_copy(func: Callable[..., Any], x: Array, args: tuple[Any, ...]) -> Any:
+    """Call the copy of the function. The frames below this one are the user's."""
+    return func(x, *args)
+
+
+def _origin(func: Any, name: str) -> tuple[str, int]:
+    """Return the file and the line at which `func` is defined."""
+    while isinstance(func, functools.partial):
+        func = func.func
+    func = inspect.unwrap(func) if hasattr(func, "__wrapped__") else func
+    code = getattr(func, "__code__", None) or getattr(type(func).__call__, "__code__", None)
+    return (code.co_filename, code.co_firstlineno) if code else (f"<{name}>", 1)

@@ -1,0 +1,230 @@
+"""What the user's function sees in place of an array."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import convert, dispatch, kinds, values
+from .kinds import Kind
+from .symbols import Number, Symbol, number, refuse_number
+from .values import SYMBOLIC
+
+Items = NDArray[np.object_]
+
+_choose = np.frompyfunc(values.choose, 3, 1)
+
+
+def _in_place(ufunc: np.ufunc) -> Callable[..., Any]:
+    return lambda self, other: dispatch.call(ufunc, (self, other), {"out": (self,)})
+
+
+class Array(Symbol):
+    """An array of values. NumPy itself keeps `items`, so views and copies behave as ever."""
+
+    __slots__ = ("items", "kind")
+
+    def __init__(self, items: Items, kind: Kind) -> None:
+        self.items = items
+        self.kind = kind
+
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __ifloordiv__ = map(_in_place, (np.divide, np.floor_divide))
+    __imod__, __ipow__, __imatmul__ = map(_in_place, (np.mod, np.power, np.matmul))
+    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
+
+    @property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return self.items.shape
+
+    @property
+    def flat(self) -> Array:
+        flat = self.items.reshape(-1)
+        if not self.items.flags.c_contiguous:
+            flat.flags.writeable = False  # it is a copy
+        return Array(flat, self.kind)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether no element depends on the variables."""
+        return not any(type(value) in SYMBOLIC for value in self.items.flat)
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[Any]:
+        kind = self.kind
+        return (convert.wrap(item, kind) for item in self.items)
+
+    def __contains__(self, item: Any) -> bool:
+        return bool((self == item).any())
+
+    def __getitem__(self, key: Any) -> Any:
+        if type(key) is int or type(key) is slice:
+            return convert.wrap(self.items[key], self.kind)
+        if _is_open_mask(key) and key.shape == self.shape:
+            return Masked(self.items.flatten(), key.items.flatten(), self.kind)
+        if type(key) is Number and not key.kind & kinds.TRUTHS:
+            return self._look_up(key)
+        return convert.wrap(self.items[plain_index(key)], self.kind)
+
+    def __setitem__(self, key: Any, item: Any) -> None:
+        if _is_open_mask(key) and key.shape == self.shape and self._set_masked(key.items, item):
+            return
+        value = convert.cast(*convert.split(item), self.kind)
+        key = plain_index(key)
+        if isinstance(value, np.ndarray) and not isinstance(self.items[key], np.ndarray):
+            value = value.item()  # an array of objects would take the array itself
+        self.items[key] = value
+
+    def _set_masked(self, mask: Items, item: Any) -> bool:
+        if type(item) is Masked and item.has_mask(mask):
+            new = convert.cast(item.whole.reshape(mask.shape), item.kind, self.kind)
+        elif type(item) is not Masked and convert.as_array(item).ndim == 0:
+            new = convert.cast(*convert.split(item), self.kind)
+        else:
+            return False
+        self.items[...] = _choose(mask, new, self.items)
+        return True
+
+    def _look_up(self, index: Number) -> Any:
+        """Return a row of a table. An index beyond its ends leaves the function undefined."""
+        if not index.kind <= kinds.INTEGERS:
+            raise IndexError("only integers, slices and arrays of integers are valid indices")
+        size = len(self)
+        inside = values.both(values.less_equal(-size, index.value), values.less(index.value, size))
+        if not values.decide(inside):
+            raise convert.genuine(IndexError(f"index is out of bounds for size {size}"))
+        place = values.choose(values.less(index.value, 0), (index + size).value, index.value)
+        result = self.items[-1]
+        for row in reversed(range(size - 1)):
+            result = _choose(values.less(place, row + 0.5), self.items[row], result)
+        if self.ndim > 1:
+            result = result.copy()
+            result.flags.writeable = False  # NumPy's would be a view
+        return convert.wrap(result, self.kind)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if not self.is_plain:
+            refuse_number()
+        plain = self.items.astype(dtype or self.dtype)
+        plain.flags.writeable = bool(copy)  # a write would not reach the items
+        return plain
+
+    def _only(self) -> Any:
+        if self.size != 1:
+            raise ValueError("an array with more than one element is neither a number nor a truth")
+        return number(self.items.item(), self.kind)
+
+    def __bool__(self) -> bool:
+        return bool(self._only())
+
+    def __float__(self) -> float:
+        return float(self._only())
+
+    def __int__(self) -> int:
+        return int(self._only())
+
+    def __index__(self) -> int:
+        if self.ndim:
+            raise TypeError("only integer scalar arrays can be converted to a scalar index")
+        return operator.index(self._only())
+
+    def __copy__(self, memo: Any = None) -> Array:
+        return self.copy()
+
+    __deepcopy__ = __copy__
+
+    def _stands_for(self) -> type:
+        return np.ndarray
+
+    def copy(self, order: Any = "C") -> Array:
+        return Array(self.items.copy(order), self.kind)
+
+    def view(self) -> Array:
+        return Array(self.items.view(), self.kind)
+
+    def item(self, *index: Any) -> Any:
+        return number(self.items.item(*index), self.kind).item()
+
+    def tolist(self) -> Any:
+        return [row.tolist() for row in self] if self.ndim else self.item()
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def sort(self, axis: int = -1) -> None:
+        self[...] = np.sort(self, axis)
+
+
+class Masked(Array):
+    """``a[mask]``, where the mask depends on the variables.
+
+    It keeps the whole of ``a``, so that sums and assignments need no branch. Whatever asks for
+    its items or its length gets a path for each mask.
+    """
+
+    __slots__ = ("mask", "whole")
+
+    def __init__(self, whole: Items, mask: Items, kind: Kind) -> None:
+        self.whole = whole
+        self.mask = mask
+        self.kind = kind
+
+    @property
+    def items(self) -> Items:  # type: ignore[override]
+        items = self.whole[self._decided()]
+        items.flags.writeable = False
+        return items
+
+    @property
+    def size(self) -> Any:
+        return Array(self.mask, kinds.BOOL_).sum().item()
+
+    @property
+    def ndim(self) -> int:
+        return 1
+
+    def _decided(self) -> NDArray[np.bool_]:
+        return np.array([values.decide(truth) for truth in self.mask], bool)
+
+    def __setitem__(self, key: Any, item: Any) -> None:
+        if key is Ellipsis and type(item) is Masked and item.has_mask(self.mask):
+            self.whole[...] = convert.cast(item.whole, item.kind, self.kind)
+        else:
+            chosen = self.copy()
+            chosen[key] = item
+            self.whole[self._decided()] = chosen.items
+
+    def has_mask(self, mask: Items) -> bool:
+        """Tell whether `mask` is the one that made this array."""
+        return self.mask.tolist() == mask.ravel().tolist()
+
+    def filled(self, value: float) -> Array:
+        """Return the whole array, with `value` for the elements that the mask leaves out."""
+        return Array(_choose(self.mask, self.whole, value), self.kind)
+
+
+def _is_open_mask(key: Any) -> bool:
+    return type(key) is not Masked and isinstance(key, Array) and _is_open_truth(key)
+
+
+def _is_open_truth(key: Array) -> bool:
+    return key.kind <= kinds.TRUTHS and not key.is_plain
+
+
+def plain_index(key: Any) -> Any:
+    """Return an index that NumPy understands. A mask of variables takes a path for each outcome."""
+    if type(key) is tuple:
+        return tuple(map(plain_index, key))
+    if type(key) is Number:
+        return bool(key) if key.kind <= kinds.TRUTHS else operator.index(key)
+    if type(key) is list and convert.has_symbol(key):
+        key = convert.as_array(key)
+    if isinstance(key, Array) and _is_open_truth(key):
+        return np.vectorize(values.decide, [bool])(key.items)
+    return np.asarray(key) if isinstance(key, Array) else key

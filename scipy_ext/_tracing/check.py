@@ -1,0 +1,153 @@
+"""Compare the graph with the function itself at some points of the box."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._tape import Node, defined, ops, topological
+from .._tape.constants import nearest_float
+from .catching import is_deliberate
+
+Array = NDArray[np.float64]
+
+_AGREEMENT = 1e-10  # relative; what differs by more must be explained by rounding
+_TRIALS = 24
+_MARGIN = 16  # times the spread that rounding errors give in the trials
+
+
+def sample(lower: Array, upper: Array, count: int) -> Array:
+    """Return `count` points of the box, always the same, as rows. None is a round number."""
+    steps = np.arange(1, count + 1)[:, None]
+    u = (steps * (np.sqrt(np.arange(len(lower)) * 7.3 + 5) / 2 - 0.5) + 0.1234567) % 1
+    if not np.isfinite(lower + upper).all():
+        centre = np.clip(0.0, lower, upper)
+        reach = 3 + np.abs(centre)
+        lower = np.where(np.isfinite(lower), lower, centre - reach)
+        upper = np.where(np.isfinite(upper), upper, centre + reach)
+    return np.minimum(np.maximum(lower * (1 - u) + upper * u, lower), upper)
+
+
+@dataclass
+class Outcome:
+    """What the function did at a point: the ends of each number that it returned, or its error."""
+
+    ranges: list[tuple[float, float]]
+    error: Exception | None = None
+    flaw: str = ""  # what it returned in place of real numbers
+
+
+def flatten(returned: Any) -> list[Any]:
+    """Return the elements of a number, an array or nested sequences."""
+    if isinstance(returned, list | tuple):
+        return [item for part in returned for item in flatten(part)]
+    return list(np.ravel(returned)) if getattr(returned, "ndim", 0) else [returned]
+
+
+def _ends(item: Any) -> tuple[float, float]:
+    return (float(item.a), float(item.b)) if hasattr(item, "_mpi_") else (float(item),) * 2
+
+
+def call(func: Callable[..., Any], point: Array, args: tuple[Any, ...]) -> Outcome:
+    """Call the function. An error that does not mean "undefined here" is its own bug, and passes."""
+    try:
+        returned = func(point.copy(), *args)
+    except Exception as error:
+        words = str(error)
+        beyond_domain = isinstance(error, ArithmeticError | np.linalg.LinAlgError) or (
+            isinstance(error, ValueError)
+            and (type(error).__name__ == "ComplexResult" or any(w in words for w in _DOMAIN_WORDS))
+        )
+        if not beyond_domain and not is_deliberate(error):
+            raise
+        return Outcome([], error)
+    items = [returned] if isinstance(returned, float) else flatten(returned)
+    if any(item is None for item in items):
+        return Outcome([], flaw="None")
+    if any(isinstance(item, complex) or type(item).__name__ in ("mpc", "ivmpc") for item in items):
+        return Outcome([], flaw="a complex number")
+    return Outcome([_ends(item) for item in items])
+
+
+_DOMAIN_WORDS = ("math domain", "expected a ", "pole", "NaN to integer", "zero-size array")
+
+
+def evaluate(roots: list[Node], points: Array, noise: float = 0.0) -> tuple[Array, set[str]]:
+    """Return the value of each root at each point, and the floating-point events on the way.
+
+    With `noise`, each result is given a random relative error of that size.
+    """
+    events: set[str] = set()
+    rng = np.random.default_rng(0) if noise else None
+    value: dict[Node, Any] = {}
+    with np.errstate(all="call", call=lambda event, _: events.add(event)):
+        for node in topological(roots):
+            op, args = node.op, node.args
+            if len(args) == 2:
+                result = op.value(value[args[0]], value[args[1]])  # type: ignore[misc]
+            elif args:
+                result = op.value(*[value[a] for a in args])  # type: ignore[misc]
+            elif op is ops.INPUT:
+                result = points[:, node.value]
+            else:
+                result = np.float64(nearest_float(node.value))
+            if rng and node.varies:  # whole numbers are taken as exact, since most are
+                errors = noise * rng.uniform(-1, 1, len(points))
+                result = result * (1 + errors * ((result % 1 != 0) | (abs(result) > 2**20)))
+            value[node] = result
+    results = np.empty((len(points), len(roots)))
+    for column, root in enumerate(roots):
+        results[:, column] = value[root]
+    return results, events
+
+
+def differs(a: list[tuple[float, float]], b: list[tuple[float, float]]) -> bool:
+    """Tell whether two calls at one point gave different values. BLAS may vary the last bits."""
+    return a != b and not (len(a) == len(b) and np.allclose(a, b, 1e-14, 0, equal_nan=True))
+
+
+def first_mismatch(
+    roots: list[Node], points: Array, outcomes: list[Outcome], epsilon: float
+) -> tuple[Array, float, float] | None:
+    """Return a point at which the graph is not the function, and the value of each."""
+    results, events = evaluate(roots, points)
+    for point, outcome, row in zip(points, outcomes, results.tolist(), strict=True):
+        if isinstance(outcome.error, OverflowError):
+            continue
+        ranges = [(math.nan, math.nan)] * len(roots) if outcome.error else outcome.ranges
+        if len(ranges) != len(roots):
+            return point, len(ranges), len(roots)
+        for root, (lo, hi), traced in zip(roots, ranges, row, strict=True):
+            slack = _AGREEMENT * abs(traced)
+            close = lo - slack <= traced <= hi + slack
+            if close and "divide by zero" not in events:
+                continue
+            if not math.isfinite(traced) and not math.isfinite(lo) and not math.isfinite(hi):
+                continue
+            if not _is_explained(root, point, lo, hi, close, epsilon):
+                return point, lo, math.nan if close else traced
+    return None
+
+
+def _is_explained(root: Node, point: Array, lo: float, hi: float, close: bool, eps: float) -> bool:
+    """Tell whether rounding, underflow or overflow can take the graph to ``[lo, hi]``."""
+    ((traced, has_value),), events = evaluate([root, defined(root)], point[None])
+    out_of_range = bool(events & {"overflow", "underflow"})
+    if close:  # but an infinity on the way would leave the graph undefined
+        return bool(has_value == 1) or out_of_range
+    if not math.isfinite(traced) or not math.isfinite(lo):
+        if out_of_range or ("divide by zero" in events and not math.isfinite(lo)):
+            return True
+        if math.isinf(lo) and (eps > 1e-10 or abs(traced) > 1e300):
+            return True
+    trials = evaluate([root], np.tile(point, (_TRIALS, 1)), 4 * eps)[0][:, 0]
+    finite = trials[np.isfinite(trials)]
+    if not math.isfinite(lo) or not len(finite):
+        return len(finite) < _TRIALS and not math.isfinite(lo)
+    slack = _MARGIN * np.ptp(finite) + max(_AGREEMENT, _MARGIN * eps) * np.abs(finite).max()
+    return bool(finite.min() - slack - 1e-300 <= hi and lo <= finite.max() + slack + 1e-300)

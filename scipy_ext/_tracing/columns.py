@@ -1,0 +1,148 @@
+"""What the user's function sees in place of a pandas Series: labels align, and sums skip NaN."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from . import convert, values
+from .arrays import Array, Items, Masked
+from .kinds import BOOL_, Kind
+from .session import refuse
+
+_WAY_OUT = "Take the data out of pandas first, with .to_numpy()."
+
+# What NumPy does with a Series as it does with an array, and with an array or a number as result.
+AS_ON_ARRAYS = {
+    *(np.array, np.asarray, np.where, np.dot, np.matmul, np.inner, np.outer, np.linalg.norm),
+    *(np.concatenate, np.stack, np.column_stack, np.vstack, np.hstack, np.diff, np.roll, np.ravel),
+    *(np.median, np.average, np.nansum, np.nanmean, np.einsum, np.polyval, np.interp, np.all),
+    *(np.any, np.shape, np.size, np.ndim, np.sort, np.zeros_like, np.ones_like, np.full_like),
+}
+# What NumPy leaves to the method of the Series.
+METHODS = {np.sum: "sum", np.mean: "mean", np.var: "var", np.std: "std", np.prod: "prod"}
+METHODS |= {np.max: "max", np.amax: "max", np.min: "min", np.amin: "min", np.clip: "clip"}
+
+
+class Column(Array):
+    """A Series whose values depend on the variables."""
+
+    __slots__ = ("index",)
+
+    def __init__(self, items: Items, kind: Kind, index: Any) -> None:
+        super().__init__(items, kind)
+        self.index = index
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, Array):  # a mask
+            shared_index([self, key])
+            chosen = self.to_numpy()[key]
+            if type(chosen) is Masked:
+                refuse("masks a Series by a condition on the variables", _WAY_OUT)
+            key = np.asarray(key) if type(key) is not Column else self._series(np.asarray(key))
+        places = self._series(np.arange(len(self)))[key]
+        if np.ndim(places) == 0:
+            return self.to_numpy()[int(places)]
+        return Column(self.items[places.to_numpy()], self.kind, places.index)
+
+    def __setitem__(self, key: Any, item: Any) -> None:
+        if key is not Ellipsis:
+            refuse("writes into a Series", _WAY_OUT)
+        super().__setitem__(key, item)
+
+    def __contains__(self, item: Any) -> bool:
+        return item in self.index
+
+    def _series(self, data: Any) -> Any:
+        return self._stands_for()(data, index=self.index)
+
+    def _stands_for(self) -> type:
+        return sys.modules["pandas"].Series
+
+    def _skipping(self, neutral: float) -> tuple[Array, Any]:
+        """Return the values with `neutral` for NaN, and how many are not NaN."""
+        missing = Array(np.frompyfunc(values.is_invalid, 1, 1)(self.items), BOOL_)
+        return np.where(missing, neutral, self.to_numpy()), len(self) - missing.sum()
+
+    def to_numpy(self) -> Array:
+        return Array(self.items, self.kind)
+
+    values = property(to_numpy)
+
+    def copy(self, order: Any = "C") -> Column:
+        return Column(self.items.copy(), self.kind, self.index)
+
+    def astype(self, dtype: Any, copy: bool = True) -> Column:
+        return labelled(self.to_numpy().astype(dtype), self.index)
+
+    def abs(self) -> Any:
+        return abs(self)
+
+    def pow(self, other: Any) -> Any:
+        return self**other
+
+    def clip(self, lower: Any = None, upper: Any = None) -> Column:
+        return labelled(np.clip(self.to_numpy(), lower, upper), shared_index([self, lower, upper]))
+
+    def sum(self) -> Any:
+        return self._skipping(0)[0].sum()
+
+    def prod(self) -> Any:
+        return self._skipping(1)[0].prod()
+
+    def mean(self) -> Any:
+        filled, count = self._skipping(0)
+        return filled.sum() / count
+
+    def var(self, ddof: int = 1) -> Any:
+        return ((self - self.mean()) ** 2).sum() / np.maximum(self._skipping(0)[1] - ddof, 0)
+
+    def std(self, ddof: int = 1) -> Any:
+        return np.sqrt(self.var(ddof))
+
+    def max(self) -> Any:
+        return np.nanmax(self.to_numpy())
+
+    def min(self) -> Any:
+        return np.nanmin(self.to_numpy())
+
+
+def is_pandas(item: Any) -> bool:
+    """Tell whether `item` is a Series, a DataFrame, or a Column."""
+    return type(item) is Column or (hasattr(type(item), "iloc") and hasattr(item, "to_numpy"))
+
+
+def shared_index(operands: Any) -> Any:
+    """Return the index of the Series among `operands`, if any, which must all have the same."""
+    index = None
+    for item in filter(is_pandas, operands):
+        if item.ndim > 1:
+            refuse("combines a variable with a whole DataFrame", _WAY_OUT)
+        if index is not None and not index.equals(item.index):
+            refuse("combines two Series whose indexes differ", _WAY_OUT)
+        index = item.index
+    return index
+
+
+def labelled(result: Any, index: Any) -> Any:
+    """Return `result` as a Series on `index`, if there is one."""
+    if index is None:
+        return result
+    result = convert.as_array(result)
+    if result.shape != index.shape:
+        refuse("broadcasts a Series against an array", _WAY_OUT)
+    return Column(result.items, result.kind, index)
+
+
+def call_on_series(function: Callable[..., Any], name: str, args: Any, kwargs: Any) -> Any:
+    """Return ``function(*args)`` for the functions that treat a Series unlike an array."""
+    if function not in METHODS or type(args[0]) is not Column:
+        refuse(f"passes a Series and a variable to {name}", _WAY_OUT)
+    if function in (np.var, np.std):
+        kwargs = {"ddof": 0, **kwargs}
+    if function is not np.clip and len(args) > 1:
+        refuse(f"passes a Series and an axis to {name}", _WAY_OUT)
+    return getattr(args[0], METHODS[function])(*args[1:], **kwargs)

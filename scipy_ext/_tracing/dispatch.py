@@ -1,0 +1,185 @@
+"""Send each operator and each call of a library function to the code that traces it."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import columns, convert, kinds
+from .arrays import Array, Masked
+from .elementwise import LOGIC, OF_OPERATOR, ON_ANY_NUMBER, RULES, check_uncaught, raising
+from .kinds import Kind
+from .session import MOST_NODES, current, refuse, refuse_call, refuse_size
+from .symbols import Symbol, number
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# For a library function, the function that stands in when an argument depends on the variables.
+TWINS: dict[Any, Callable[..., Any]] = {}
+# Those that stand in for any `Array`, because their result shares its memory or they write to it.
+ALIASING: set[Any] = set()
+
+_DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
+
+
+def twin_of(*functions: Any, aliasing: bool = False) -> Callable[[F], F]:
+    """Register a twin of `functions`. None stands for one that this version does not have."""
+
+    def register(twin: F) -> F:
+        for function in filter(None, functions):
+            TWINS[function] = twin
+            if aliasing:
+                ALIASING.add(function)
+        return twin
+
+    return register
+
+
+def call(function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
+    """Return ``function(*args, **kwargs)`` for a function of a library."""
+    out = kwargs.get("out")
+    if out is not None and convert.has_symbol((args, out)):
+        return _call_into(out[0] if type(out) is tuple else out, function, args, kwargs)
+    everything = (*args, *kwargs.values())
+    if not convert.has_variable(everything):
+        if not convert.has_symbol(everything):
+            result = function(*args, **kwargs)
+            lifts = current().plan.lifted and not _shares_memory(result, args)
+            return convert.lift(result) if lifts else result
+        if function not in ALIASING:
+            options = {name: convert.lower(item) for name, item in kwargs.items()}
+            return convert.lift(function(*convert.lower(tuple(args)), **options))
+    if function in RULES or function in LOGIC:
+        return _call_ufunc(function, args, **kwargs)
+    return _call_twin(function, args, kwargs)
+
+
+def _shares_memory(result: Any, args: Any) -> bool:
+    results = result if isinstance(result, list | tuple) else [result]
+    return any(
+        type(a) is type(b) is np.ndarray and np.may_share_memory(a, b)
+        for a in results
+        for b in args
+    )
+
+
+def _call_twin(function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
+    name = getattr(function, "__name__", "compiled code")
+    owner = getattr(function, "__self__", None)
+    if isinstance(owner, np.ufunc):
+        function, args, name = getattr(np.ufunc, name), (owner, *args), f"{owner.__name__}.{name}"
+    twin = TWINS.get(function)
+    if twin is None:
+        module = (getattr(function, "__module__", None) or "").split("._")[0]
+        refuse_call(f"{module}.{name}".lstrip("."))
+    if any(map(columns.is_pandas, args)) and function not in columns.AS_ON_ARRAYS:
+        if function in columns.METHODS or function.__module__.startswith("numpy"):
+            return columns.call_on_series(function, name, args, kwargs)
+    try:
+        return twin(*args, **kwargs)
+    except TypeError as error:
+        if error.__traceback__ and not error.__traceback__.tb_next:  # the arguments did not fit
+            refuse(f"calls {name} with an option that cannot be traced", "Leave the option out.")
+        raise
+
+
+def _call_into(out: Any, function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
+    if not isinstance(out, Array):
+        if convert.has_variable(args):
+            refuse("writes a variable into an array that a library made", "Copy it by np.array.")
+        return function(*convert.lower(tuple(args)), **kwargs)
+    options = {name: item for name, item in kwargs.items() if name not in ("out", "where")}
+    result = call(function, args, options)
+    if "where" in kwargs:
+        result = np.where(kwargs["where"], result, out)
+    kind = result.kind if isinstance(result, Symbol) else kinds.of_dtype(np.asarray(result).dtype)
+    if kinds.common(kind, out.kind) != out.kind:
+        raise TypeError(f"cannot cast the result of {function.__name__} to {out.dtype}")
+    out[...] = result
+    return out
+
+
+def operate(function: Callable[..., Any], *operands: Any) -> Any:
+    """Return ``function(*operands)`` for a function of the module `operator`."""
+    ufunc = OF_OPERATOR[function]
+    parts = [convert.scalar(item) for item in operands]
+    if None in parts or ufunc is np.matmul:
+        if all(part or _is_array_like(item) for part, item in zip(parts, operands, strict=True)):
+            return call(ufunc, operands, {})
+        return NotImplemented
+    operand_values, operand_kinds = zip(*parts, strict=True)
+    kind = kinds.of_result(function, *operand_kinds)
+    if function is operator.pow and kind & kinds.INT:
+        kind |= kinds.FLOAT  # for a negative exponent
+    if kind & kinds.NATIVE and (function in _DIVISIONS or function is operator.pow):
+        if kind <= kinds.NATIVE:
+            error = ZeroDivisionError if function in _DIVISIONS else None
+            return number(raising(ufunc, error, *operand_values), kind)
+        if current().catchers():
+            refuse("divides inside a try, by a number whose type depends on a branch")
+    result = _rule(ufunc, kind)(*operand_values)
+    check_uncaught(result)
+    return number(result, kind)
+
+
+def _is_array_like(item: Any) -> bool:
+    return isinstance(item, list | tuple | range) or hasattr(type(item), "__array__")
+
+
+def _rule(ufunc: Any, kind: Kind) -> Callable[..., Any]:
+    """Return the function of values that `ufunc` is when its result has this kind."""
+    if ufunc in LOGIC and kind & kinds.TRUTHS:
+        if not kind <= kinds.TRUTHS:
+            refuse("adds truth values whose type depends on a branch", "Convert them by int.")
+        return LOGIC[ufunc]
+    if ufunc not in RULES or (ufunc is np.reciprocal and kind != kinds.FLOAT64):
+        refuse(f"takes {ufunc.__name__} of an integer variable, which cannot be traced")
+    return RULES[ufunc]
+
+
+@cache
+def _over_arrays(rule: Callable[..., Any], arity: int) -> Any:
+    return np.frompyfunc(rule, arity, 1)
+
+
+def _call_ufunc(ufunc: Any, operands: Any, dtype: Any = None, **options: Any) -> Any:
+    arity = getattr(ufunc, "nin", 1)
+    if len(operands) > arity:
+        return call(ufunc, operands[:arity], {"out": operands[arity], **options})
+    if any(item is not None for item in options.values()) or np.dtype(dtype).kind != "f":
+        refuse(f"calls {ufunc.__name__} with an option that cannot be traced", "Leave it out.")
+    masked = _shared_mask(operands)
+    parts = [
+        (item.whole, item.kind) if masked and type(item) is Masked else convert.split(item)
+        for item in operands
+    ]
+    if dtype is not None:
+        parts = [(value, kinds.of_dtype(dtype)) for value, _ in parts]
+    if ufunc in ON_ANY_NUMBER:
+        parts = [(convert.cast(*part, kinds.BOOL_), kinds.BOOL_) for part in parts]
+    operand_values, operand_kinds = zip(*parts, strict=True)
+    kind = kinds.of_result(ufunc, *operand_kinds)
+    rule, index = _rule(ufunc, kind), None
+    if np.ndarray in map(type, operand_values):
+        if np.broadcast(*map(convert.boxed, operand_values)).size > MOST_NODES:
+            refuse_size()
+        rule, index = _over_arrays(rule, arity), columns.shared_index(operands)
+    result = rule(*operand_values)
+    check_uncaught(result)
+    if masked:
+        return Masked(result, masked[0].mask, kind)
+    return columns.labelled(convert.wrap(result, kind), index)
+
+
+def _shared_mask(operands: Any) -> list[Masked]:
+    """Return the masked operands if the others are numbers and all have the same mask."""
+    masked = [item for item in operands if type(item) is Masked]
+    agree = masked and all(
+        item.has_mask(masked[0].mask) if type(item) is Masked else convert.scalar(item)
+        for item in operands
+    )
+    return masked if agree else []

@@ -1,0 +1,74 @@
+"""The types that a traced number stands for.
+
+They matter: NumPy adds truth values by "or" and Python by "plus", Python raises on a division by
+zero, and an integer array truncates. After a branch a number may stand for several types.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .session import current, refuse
+
+Kind = frozenset[type]
+
+FLOAT64: Kind = frozenset({np.float64})
+INT64: Kind = frozenset({np.int64})
+BOOL_: Kind = frozenset({np.bool_})
+FLOAT: Kind = frozenset({float})
+INT: Kind = frozenset({int})
+BOOL: Kind = frozenset({bool})
+
+TRUTHS = BOOL | BOOL_
+INTEGERS = INT | INT64 | TRUTHS
+NATIVE = FLOAT | INT | BOOL
+
+_OF_DTYPE = {"f": FLOAT64, "i": INT64, "u": INT64, "b": BOOL_}
+_IN_NUMPY = {float: np.float64, int: np.int64, bool: np.bool_}
+
+
+def of_dtype(dtype: Any) -> Kind:
+    """Return the kind of the elements of an array."""
+    dtype = np.dtype(dtype)
+    if dtype.kind == "c":
+        refuse_complex()
+    if dtype.kind not in _OF_DTYPE:
+        refuse(f"mixes a variable with data of type {dtype}", "Convert the data to float.")
+    if dtype.kind == "f" and dtype.itemsize < 8:
+        current().single_precision = True
+    return _OF_DTYPE[dtype.kind]
+
+
+def refuse_complex() -> None:
+    """Refuse a complex number."""
+    refuse("computes with complex numbers", "Write out the real and the imaginary parts.")
+
+
+@cache
+def in_numpy(kind: Kind) -> Kind:
+    """Return the kind that numbers of `kind` take on in an array."""
+    return frozenset(_IN_NUMPY.get(t, t) for t in kind)
+
+
+@cache
+def of_result(function: Callable[..., Any], *kinds: Kind) -> Kind:
+    """Return the kind of ``function(*numbers)``, found by trying it."""
+    results = [function(*[t(1) for t in types]) for types in itertools.product(*kinds)]
+    return frozenset(
+        t
+        for result in results
+        for t in ({type(result)} if type(result) in NATIVE else _OF_DTYPE[result.dtype.kind])
+    )
+
+
+def common(*kinds: Kind) -> Kind:
+    """Return the kind of an array that holds numbers of all these kinds."""
+    result = BOOL_
+    for kind in set(kinds):
+        result = of_result(np.maximum, result, kind)
+    return result if kinds else FLOAT64

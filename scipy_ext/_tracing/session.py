@@ -1,0 +1,223 @@
+"""The state of one attempt to trace a function: the path that it is on, and what went wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from types import CodeType
+from typing import Any, NamedTuple, NoReturn, TypeVar
+
+from .._tape import Graph, Node, Uncertain
+from .analysis import HOLDS, Analysis, mirrored
+from .errors import BLACK_BOX, LimitError, Restart, TraceError, describe, locate, stack
+from .selection import is_negation
+
+T = TypeVar("T")
+
+MOST_NODES = 2_000_000
+MOST_PATHS = 2048  # through one piece of code whose paths cannot be joined earlier
+MOST_DECISIONS = 256  # on one such path
+
+Decision = tuple[Node, bool]
+
+ACTIVE: ContextVar[Session | None] = ContextVar("scipy_ext_tracing", default=None)
+
+
+class Demand(NamedTuple):
+    """The function has a value only if `node` has one, at the points that these describe."""
+
+    node: Node
+    where: tuple[Decision, ...]  # all hold
+    operands: tuple[Node, ...] = ()  # none is NaN
+
+
+@dataclass
+class Plan:
+    """How to run the function. Each attempt that fails refines it."""
+
+    lifted: bool = False  # every array of numbers is ready to take variables
+    rewriting: bool = False  # the source is rewritten, so that paths join after each branch
+    joined: set[Hashable] = field(default_factory=set)  # regions that branch on a variable
+    unjoined: set[Hashable] = field(default_factory=set)  # regions whose paths cannot be joined
+
+
+@dataclass
+class Path:
+    """One run through a region of code."""
+
+    script: list[Decision]  # how it must begin
+    decisions: list[Decision] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    entered: list[Hashable] = field(default_factory=list)  # inner regions, not known to branch
+    relations: dict[tuple[Node, ...], int] = field(default_factory=dict)
+
+
+class Session:
+    """Answers the function's questions about its variables, and keeps the first refusal."""
+
+    def __init__(self, graph: Graph, analysis: Analysis, plan: Plan, origin: tuple[str, int]):
+        self.graph = graph
+        self.analysis = analysis
+        self.plan = plan
+        self.origin = origin
+        self.paths: list[Path] = []
+        self.mirror: Any = None
+        # The user's `except` may swallow what we raise, so it is kept here too.
+        self.failure: BaseException | None = None
+        self.doubtful: set[Hashable] = set()  # regions whose join may be what made the trace fail
+        self.final_checks: list[Callable[[], None]] = []
+        self.handlers: set[CodeType] = set()
+        self.numpy_raises = False  # outside the function, by np.seterr
+        self.single_precision = False
+        self.seeded: set[str] = set()
+        self._uncertain: dict[Hashable, Node] = {}
+        self._serial = 0
+
+    def fail(self, failure: BaseException) -> NoReturn:
+        """End the attempt."""
+        self.failure = self.failure or failure
+        raise self.failure
+
+    def give_up_joining(self, region: Hashable) -> NoReturn:
+        """Start again, and leave the branches of `region` to the region around it."""
+        self.plan.unjoined.add(region)
+        self.fail(Restart())
+
+    def decide(self, condition: Node) -> bool:
+        """Return an outcome of the truth value `condition`. Another path takes the other one."""
+        if condition.rational is not None:
+            return bool(condition.rational)
+        if is_negation(condition):
+            return not self.decide(condition.args[1])
+        known = self._known(condition)
+        if known is not None:
+            return known
+        path = self.paths[-1]
+        if path.entered or not self.plan.rewriting:
+            self.plan.rewriting = True
+            self.plan.joined.update(path.entered[-1:])
+            self.fail(Restart())
+        depth = len(path.decisions)
+        if depth == MOST_DECISIONS:
+            refuse(
+                f"tests the variables more than {MOST_DECISIONS} times on one path, "
+                "as a loop does whose length depends on them",
+                f"Give the loop a fixed length. {BLACK_BOX}",
+                LimitError,
+            )
+        expected, outcome = path.script[depth] if depth < len(path.script) else (condition, True)
+        if expected is not condition:
+            refuse_unrepeatable()
+        path.decisions.append((condition, outcome))
+        self._learn(path, condition, outcome)
+        return outcome
+
+    def explore(self, run: Callable[[], T]) -> list[tuple[Path, T]]:
+        """Call `run` once for each path through it, depth first and true before false."""
+        results: list[tuple[Path, T]] = []
+        script: list[Decision] = []
+        first_serial = last_serial = self._serial
+        while True:
+            path, self._serial = Path(script), first_serial
+            self.paths.append(path)
+            try:
+                results.append((path, run()))
+            finally:
+                self.paths.pop()
+            if self.failure:
+                raise self.failure
+            if len(path.decisions) < len(script):
+                refuse_unrepeatable()
+            self._serial = last_serial = max(last_serial, self._serial)
+            script = path.decisions.copy()
+            while script and not script[-1][1]:
+                script.pop()
+            if not script:
+                return results
+            script[-1] = (script[-1][0], False)
+            if len(results) == MOST_PATHS:
+                refuse(
+                    f"starts code with more than {MOST_PATHS} paths that cannot be joined",
+                    "Write its branches with np.where, np.minimum or np.maximum, or move each "
+                    f"into a function of its own that returns a number. {BLACK_BOX}",
+                    LimitError,
+                )
+
+    def demand(self, node: Node, *where: Decision, operands: tuple[Node, ...] = ()) -> None:
+        """Make the function undefined wherever this path reaches an undefined `node`."""
+        path = self.paths[-1]
+        path.demands.append(Demand(node, (*path.decisions, *where), operands))
+
+    def catchers(self) -> list[CodeType]:
+        """Return the running functions of the user's that have an ``except``."""
+        if not self.handlers:
+            return []
+        return [frame.f_code for frame, _ in stack() if frame.f_code in self.handlers]
+
+    def uncertain(self, lo: Any, hi: Any, key: Hashable = None) -> Node:
+        """Return an unknown number between `lo` and `hi`, the same one on every path."""
+        if key is None:
+            key = self._serial = self._serial + 1
+        if (key, lo, hi) not in self._uncertain:
+            self._uncertain[key, lo, hi] = self.graph.constant(Uncertain(lo, hi))
+        return self._uncertain[key, lo, hi]
+
+    def _known(self, condition: Node) -> bool | None:
+        """Return the outcome of `condition` if the decisions so far settle it."""
+        key, holds = _as_relation(condition)
+        possible = ~0
+        for path in self.paths:
+            possible &= path.relations.get(key, ~0)
+        if possible == ~0 or (possible & holds and possible & ~holds):
+            return None
+        return bool(possible & holds)
+
+    @staticmethod
+    def _learn(path: Path, condition: Node, outcome: bool) -> None:
+        key, holds = _as_relation(condition)
+        everything = 0b111 if len(key) == 2 else 0b11
+        path.relations[key] = path.relations.get(key, everything) & (holds if outcome else ~holds)
+
+
+def _as_relation(condition: Node) -> tuple[tuple[Node, ...], int]:
+    """Return what `condition` speaks of, and the set of its cases in which it holds."""
+    if condition.op not in HOLDS:
+        return (condition,), 1
+    a, b = condition.args
+    holds = HOLDS[condition.op]
+    return ((a, b), holds) if a.index < b.index else ((b, a), mirrored(holds))
+
+
+def current() -> Session:
+    """Return the session of this thread."""
+    session = ACTIVE.get()
+    if session is None:
+        raise TraceError(f"A traced variable is used in another thread or later on. {BLACK_BOX}")
+    return session
+
+
+def refuse(problem: str, remedy: str = BLACK_BOX, kind: type[TraceError] = TraceError) -> NoReturn:
+    """End the attempt with an error that points at the user's line."""
+    session = current()
+    file, line, _ = locate(stack()) or (*session.origin, None)
+    session.fail(kind(describe(file, line, problem, remedy)))
+
+
+def refuse_call(name: str, remedy: str = BLACK_BOX) -> NoReturn:
+    """Refuse a call of the function `name`, or of the library function that led to it."""
+    *_, library = locate(stack()) or (None,)
+    if library and library.startswith("pandas"):
+        remedy = "Take the data out of pandas first, with .to_numpy()."
+    refuse(f"passes a variable to {library or name}, which cannot be traced", remedy)
+
+
+def refuse_unrepeatable() -> NoReturn:
+    """Refuse a function that did not do the same thing twice."""
+    refuse("does not repeat itself: it draws random numbers or keeps state between calls")
+
+
+def refuse_size() -> NoReturn:
+    """Refuse a graph that has grown too large."""
+    problem = f"takes the objective beyond {MOST_NODES:,} operations"
+    refuse(problem, f"Sum up the data beforehand where the model allows. {BLACK_BOX}", LimitError)

@@ -1,0 +1,256 @@
+"""What the user's function sees in place of a number."""
+
+from __future__ import annotations
+
+import dis
+import math
+import numbers
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from . import dispatch, kinds, values
+from .kinds import FLOAT64, Kind
+from .session import BLACK_BOX, current, refuse, refuse_call
+from .values import SYMBOLIC, Value
+
+
+def _operator(function: Callable[..., Any], swap: bool = False, rule: Any = None) -> Any:
+    """Return the method of an operator. `rule` does the commonest case without the dispatch."""
+
+    def method(self: Any, other: Any) -> Any:
+        if rule and type(self) is Number and self.kind is FLOAT64:
+            cls = type(other)
+            if cls is Number or cls is float or cls is int:
+                b = other.value if cls is Number else other
+                return number(rule(b, self.value) if swap else rule(self.value, b), FLOAT64)
+        return dispatch.operate(function, *((other, self) if swap else (self, other)))
+
+    return method
+
+
+def _operators(function: Callable[..., Any], rule: Any = None) -> tuple[Any, Any]:
+    return _operator(function, False, rule), _operator(function, True, rule)
+
+
+class Symbol:
+    """A number or an array that may depend on the variables. It never becomes a number silently."""
+
+    __slots__ = ()
+    __array_priority__ = __pandas_priority__ = 10_000
+    kind: Kind
+    shape: tuple[int, ...]
+
+    __add__, __radd__ = _operators(operator.add, values.add)
+    __sub__, __rsub__ = _operators(operator.sub, values.subtract)
+    __mul__, __rmul__ = _operators(operator.mul, values.multiply)
+    __truediv__, __rtruediv__ = _operators(operator.truediv, values.divide)
+    __pow__, __rpow__ = _operators(operator.pow, values.power)
+    __floordiv__, __rfloordiv__ = _operators(operator.floordiv)
+    __mod__, __rmod__ = _operators(operator.mod)
+    __matmul__, __rmatmul__ = _operators(operator.matmul)
+    __and__, __rand__ = _operators(operator.and_)
+    __or__, __ror__ = _operators(operator.or_)
+    __xor__, __rxor__ = _operators(operator.xor)
+    __lt__, __gt__ = _operators(operator.lt)
+    __le__, __ge__ = _operators(operator.le)
+    __eq__, __ne__ = _operator(operator.eq), _operator(operator.ne)
+
+    def __neg__(self) -> Any:
+        return dispatch.operate(operator.neg, self)
+
+    def __pos__(self) -> Any:
+        return dispatch.operate(operator.pos, self)
+
+    def __abs__(self) -> Any:
+        return dispatch.operate(operator.abs, self)
+
+    def __invert__(self) -> Any:
+        return dispatch.operate(operator.invert, self)
+
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+        return other // self, other % self
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **kwargs: Any) -> Any:
+        return dispatch.call(
+            ufunc if method == "__call__" else getattr(ufunc, method), args, kwargs
+        )
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        return dispatch.call(function, args, kwargs)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _AS_FUNCTION:
+            return lambda *args, **kwargs: dispatch.call(getattr(np, name), (self, *args), kwargs)
+        if not name.startswith("_") and hasattr(self._stands_for(), name):
+            refuse(f"uses .{name} of a variable, which cannot be traced")
+        raise AttributeError(f"{self._stands_for().__name__!r} object has no attribute {name!r}")
+
+    def __hash__(self) -> int:
+        refuse("uses a variable as a key or in a set", "Use the function without its cache.")
+
+    def __format__(self, spec: str) -> str:
+        return repr(self)
+
+    def __repr__(self) -> str:
+        return "<traced variable>"
+
+    def _stands_for(self) -> type:
+        raise NotImplementedError
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.result_type(*self.kind)
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def real(self) -> Any:
+        return self
+
+    @property
+    def imag(self) -> Any:
+        return np.zeros(self.shape)[()]
+
+    @property
+    def T(self) -> Any:
+        return self.transpose()
+
+    def conjugate(self) -> Any:
+        return self
+
+    conj = conjugate
+
+    def astype(self, dtype: Any, copy: bool = True) -> Any:
+        result = dispatch.call(np.array if copy else np.asarray, (self, dtype), {})
+        return result[()] if type(self) is Number else result
+
+    def reshape(self, *shape: Any, **options: Any) -> Any:
+        return dispatch.call(np.reshape, (self, shape[0] if len(shape) == 1 else shape), options)
+
+    def transpose(self, *axes: Any) -> Any:
+        return dispatch.call(np.transpose, (self, axes[0] if len(axes) == 1 else axes or None), {})
+
+    def flatten(self, order: str = "C") -> Any:
+        return self.ravel(order).copy()
+
+
+_AS_FUNCTION = {
+    *("all", "any", "argmax", "argmin", "argsort", "clip", "cumprod", "cumsum", "diagonal", "dot"),
+    *("max", "mean", "min", "nonzero", "prod", "ptp", "ravel", "repeat", "round", "squeeze"),
+    *("std", "sum", "swapaxes", "take", "trace", "var"),
+}
+
+
+class Number(Symbol):
+    """A number that depends on the variables, or an exact constant that is not a float."""
+
+    __slots__ = ("kind", "value")
+    shape = ()
+
+    def __init__(self, value: Value, kind: Kind) -> None:
+        self.value = value
+        self.kind = kind
+
+    def __bool__(self) -> bool:
+        return values.decide(truth(self.value, self.kind))
+
+    def __float__(self) -> float:
+        if _is_formatting(sys._getframe(1)):
+            return math.nan
+        refuse_number()
+
+    def __index__(self) -> int:
+        exact = getattr(self.value, "rational", None)
+        if exact is None or exact % 1:
+            refuse(
+                "uses a variable as an index, a count or the length of a loop",
+                f"Index a NumPy array, not a list, and give loops a fixed length. {BLACK_BOX}",
+            )
+        return int(exact)
+
+    def __int__(self) -> int:
+        refuse_number()
+
+    def __complex__(self) -> complex:
+        kinds.refuse_complex()
+        raise AssertionError
+
+    def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
+        refuse_number()
+
+    def __round__(self, digits: int | None = None) -> Any:
+        if digits is None:
+            return dispatch.call(int, (np.rint(self),), {})
+        return number(np.round(self, digits).value, self.kind)
+
+    def __floor__(self) -> Any:
+        return dispatch.call(int, (np.floor(self),), {})
+
+    def __ceil__(self) -> Any:
+        return dispatch.call(int, (np.ceil(self),), {})
+
+    def __trunc__(self) -> Any:
+        return dispatch.call(int, (self,), {})
+
+    def __copy__(self, memo: Any = None) -> Number:
+        return self
+
+    copy = __deepcopy__ = __copy__
+
+    def _stands_for(self) -> type:
+        return min(self.kind, key=str)
+
+    def item(self) -> Number:
+        return Number(self.value, kinds.of_result(_item, self.kind))
+
+    tolist = item
+
+    def is_integer(self) -> Any:
+        return (np.floor(self) == self).item()
+
+
+numbers.Number.register(Number)
+
+
+def _item(a: Any) -> Any:
+    return np.asarray(a).item()
+
+
+def number(value: Value, kind: Kind) -> Any:
+    """Return the object for `value`: a plain number if it is one."""
+    if type(value) in SYMBOLIC:
+        return Number(value, kind)
+    if len(kind) > 1 or (kind <= kinds.INTEGERS and value % 1):
+        kind = kinds.BOOL_ if kind <= kinds.TRUTHS else FLOAT64
+    return next(iter(kind))(value)
+
+
+def truth(value: Value, kind: Kind) -> Value:
+    """Return the truth value of a number."""
+    return value if kind <= kinds.TRUTHS else values.nonzero(value)
+
+
+def refuse_number() -> NoReturn:
+    """Refuse code that needs a plain number."""
+    if current().plan.lifted:
+        refuse_call("compiled code, or stores it in an array of integers")
+    refuse_call("code that needs a plain number")
+
+
+def _is_formatting(frame: Any) -> bool:
+    """Tell whether `frame` is at ``"%f" % a``, as in a progress message."""
+    name, argument = frame.f_code.co_code[frame.f_lasti : frame.f_lasti + 2]
+    return dis.opname[name] == "BINARY_MODULO" or (dis.opname[name], argument) == ("BINARY_OP", 6)

@@ -1,0 +1,142 @@
+"""What the copy of the user's function sees of a library: its modules, functions and objects."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import random
+import sys
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..convert import has_variable
+from ..dispatch import call
+from ..session import refuse
+from . import algebra, making, scientific
+from .distributions import distribution_twin
+from .multiprecision import mpmath_twin
+
+Mirror = Callable[[Any], Any]
+
+_GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
+_NEED_A_SEED = (random.Random, np.random.RandomState, np.random.default_rng)
+
+
+class Namespace:
+    """A module or a context of mpmath, whose members are twins."""
+
+    def __init__(self, original: Any, mirror: Mirror) -> None:
+        vars(self).update(_original=original, _mirror=mirror)
+
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self._original, name)
+        twin = self._mirror(member)
+        if callable(member) or isinstance(member, ModuleType):
+            vars(self)[name] = twin
+        return twin
+
+    def __setattr__(self, name: str, item: Any) -> None:
+        vars(self)[name] = item
+
+
+class Function:
+    """A function of NumPy or SciPy. Unlike the original, it finds variables inside lists."""
+
+    def __init__(self, original: Any) -> None:
+        self._original = original
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return call(self._original, args, kwargs)
+
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self._original, name)
+        return Function(member) if callable(member) else member
+
+
+class Generator:
+    """A generator of random numbers that outlives a call. It is usable once a call seeds it."""
+
+    def __init__(self, original: Any) -> None:
+        self._original, self._seeded = original, None
+
+    def seed(self, seed: Any = None) -> None:
+        self._seeded = None if seed is None else copy.deepcopy(self._original)
+        if self._seeded is not None:
+            self._seeded.seed(seed)
+
+    def __getattr__(self, name: str) -> Any:
+        getattr(self._original, name)
+        return lambda *args, **kwargs: getattr(self._seeded or _refuse_random(), name)(
+            *args, **kwargs
+        )
+
+
+def _refuse_random() -> None:
+    refuse("draws random numbers", "Draw them once, outside the function, and pass them as data.")
+
+
+def _seeded_only(make: Callable[..., Any]) -> Callable[..., Any]:
+    def twin(seed: Any = None) -> Any:
+        return Generator(make()) if seed is None else make(seed)
+
+    return twin
+
+
+def _polynomial(original: Any, *args: Any, **kwargs: Any) -> Any:
+    """Return ``original(*args)``, or what evaluates it if its coefficients are variables."""
+    if not has_variable(args):
+        return _callable_polynomial(call(original, args, kwargs))
+    if len(args) > 1 or kwargs:
+        refuse("makes a polynomial with options", "Use np.polyval.")
+    return functools.partial(algebra.polyval, args[0] if original is np.poly1d else args[0][::-1])
+
+
+def _callable_polynomial(polynomial: Any) -> Any:
+    class Twin(type(polynomial)):  # type: ignore[misc]
+        def __call__(self, x: Any) -> Any:
+            if isinstance(self, np.poly1d):
+                return call(np.polyval, (self.coeffs, x), {})
+            offset, scale = self.mapparms()
+            return call(np.polynomial.polynomial.polyval, (offset + scale * x, self.coef), {})
+
+    twin = copy.copy(polynomial)
+    twin.__class__ = Twin
+    return twin
+
+
+def library_twin(item: Any, module: str, mirror: Mirror) -> Any:
+    """Return the twin of `item`, which the library `module` defines, or `item` itself."""
+    package = module.partition(".")[0]
+    if isinstance(item, ModuleType):
+        return Namespace(item, mirror)
+    if isinstance(item, _GENERATORS):
+        return Generator(item)
+    if any(item is make for make in _NEED_A_SEED):
+        return _seeded_only(item)
+    if package == "mpmath":
+        mpmath = sys.modules["mpmath"]
+        if item is mpmath.mp or item is mpmath.iv:
+            return Namespace(item, mirror)
+        return mpmath_twin(item, mpmath)
+    if package not in ("numpy", "scipy"):
+        return item
+    if item is np.poly1d or item is np.polynomial.Polynomial:
+        return functools.partial(_polynomial, item)
+    if type(item) in (np.poly1d, np.polynomial.Polynomial):
+        return _callable_polynomial(item)
+    if isinstance(item, np.vectorize):
+        options = {"signature": item.signature, "excluded": item.excluded}
+        return making.vectorize(mirror(item.pyfunc), item.otypes, **options)
+    if (
+        module.startswith("scipy.stats")
+        and (twin := distribution_twin(item, sys.modules["scipy.stats"])) is not item
+    ):
+        return twin
+    if isinstance(item, type) or not callable(item) or not hasattr(item, "__name__"):
+        return item
+    if package == "scipy":
+        scientific.register(item)
+    return Function(item)

@@ -1,0 +1,146 @@
+"""NumPy functions that make arrays, and those that call a function for each element."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import kinds
+from ..arrays import Array, Masked
+from ..columns import Column
+from ..convert import as_array, boxed, cast, has_symbol, lower
+from ..dispatch import call, twin_of
+from ..session import refuse
+
+
+@twin_of(np.asarray, np.asanyarray, aliasing=True)
+def asarray(a: Any, dtype: Any = None, order: None = None, copy: bool | None = None) -> Any:
+    a = a.to_numpy() if type(a) is Column else as_array(a)
+    if dtype is None or np.dtype(dtype) == object:
+        return _copy(a) if copy else a
+    kind = kinds.of_dtype(dtype)
+    if kind == kinds.INT64 and np.dtype(dtype) not in (np.int32, np.int64):
+        refuse(f"converts a variable to {np.dtype(dtype)}, which wraps around", "Use int.")
+    if kind == a.kind and np.dtype(dtype).itemsize == a.dtype.itemsize and not copy:
+        return a
+    if type(a) is Masked:
+        return Masked(cast(a.whole.copy(), a.kind, kind), a.mask, kind)
+    return Array(boxed(cast(a.items.copy("K"), a.kind, kind)), kind)
+
+
+def _copy(a: Array) -> Array:
+    return Masked(a.whole.copy(), a.mask, a.kind) if type(a) is Masked else a.copy("K")
+
+
+@twin_of(np.array, aliasing=True)
+def array(object: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Any:
+    result = asarray(object, dtype, copy=copy)
+    missing = ndmin - result.ndim
+    return result[(None,) * missing] if missing > 0 else result
+
+
+@twin_of(np.ascontiguousarray, aliasing=True)
+def ascontiguousarray(a: Any, dtype: Any = None) -> Any:
+    a = asarray(a, dtype)
+    return Array(np.ascontiguousarray(a.items), a.kind)
+
+
+twin_of(getattr(np, "asfarray", None), aliasing=True)(lambda a: asarray(a, float))
+
+
+@twin_of(np.full)
+def full(shape: Any, fill_value: Any, dtype: Any = None) -> Any:
+    fill = asarray(fill_value, dtype)
+    return Array(np.broadcast_to(fill.items, lower(shape)).copy(), fill.kind)
+
+
+@twin_of(np.full_like)
+def full_like(a: Any, fill_value: Any, dtype: Any = None, shape: Any = None) -> Any:
+    a = as_array(a)
+    if len(a.kind) > 1 and dtype is None:
+        refuse("copies the type of an array that depends on a branch", "Give dtype=float.")
+    return full(a.shape if shape is None else shape, fill_value, dtype or a.dtype)
+
+
+@twin_of(np.zeros_like, np.empty_like)
+def zeros_like(a: Any, dtype: Any = None, shape: Any = None) -> Any:
+    return full_like(a, 0.0, dtype, shape)
+
+
+@twin_of(np.ones_like)
+def ones_like(a: Any, dtype: Any = None, shape: Any = None) -> Any:
+    return full_like(a, 1.0, dtype, shape)
+
+
+@twin_of(np.linspace)
+def linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+    start, stop = asarray(start, float), asarray(stop, float)
+    steps = max(num - 1 if endpoint else num, 1)
+    points = [start + k * (stop - start) / steps if k < steps else stop for k in range(num)]
+    return as_array(points)
+
+
+def fromiter(iter: Any, dtype: Any, count: int = -1) -> Any:
+    items = list(iter) if count < 0 else [item for _, item in zip(range(count), iter, strict=False)]
+    return call(np.array, (items, dtype), {})
+
+
+def vectorize(pyfunc: Any = None, otypes: Any = None, **options: Any) -> Callable[..., Any]:
+    if pyfunc is None:
+        return lambda function: vectorize(function, otypes, **options)
+    if options.get("signature") or options.get("excluded"):
+        return np.vectorize(pyfunc, otypes, **options)
+
+    def vectorized(*args: Any, **kwargs: Any) -> Any:
+        operands = np.broadcast_arrays(*[as_array(a) for a in (*args, *kwargs.values())])
+        results = []
+        for row in zip(*[operand.ravel().tolist() for operand in operands], strict=True):
+            named = dict(zip(kwargs, row[len(args) :], strict=True))
+            results.append(pyfunc(*row[: len(args)], **named))
+        # NumPy takes the type of the first result for all of them.
+        first = as_array(results[0])
+        if len(first.kind) > 1 and not otypes:
+            refuse(
+                "vectorises a function that returns an int on one branch and a float on another, "
+                "so that NumPy may truncate the results",
+                "Give otypes=[float].",
+            )
+        dtype = otypes[0] if otypes else first.dtype
+        return call(np.array, (results, dtype), {}).reshape(operands[0].shape)
+
+    return vectorized
+
+
+def apply_along_axis(func1d: Any, axis: int, arr: Any, *args: Any, **kwargs: Any) -> Any:
+    rows = np.moveaxis(as_array(arr), axis, -1)
+    results = [func1d(row, *args, **kwargs) for row in rows.reshape(-1, rows.shape[-1])]
+    first = as_array(results[0])
+    if len(first.kind) > 1:
+        refuse("applies a function whose type depends on a branch", "Return a float from each.")
+    result = array(results, first.dtype).reshape(rows.shape[:-1] + first.shape)
+    start = axis % rows.ndim
+    return np.moveaxis(result, range(-first.ndim, 0), range(start, start + first.ndim))
+
+
+class Joiner:
+    """``np.r_`` or ``np.c_``."""
+
+    def __init__(self, original: Any, join: Callable[[list[Any]], Any]) -> None:
+        self._original, self._join = original, join
+
+    def __getitem__(self, key: Any) -> Any:
+        if not has_symbol(key):
+            return call(self._original.__getitem__, (key,), {})
+        parts = key if type(key) is tuple else (key,)
+        return self._join([as_array(np.r_[p] if type(p) is slice else p) for p in parts])
+
+
+ALWAYS = [
+    (np.fromiter, fromiter),
+    (np.vectorize, vectorize),
+    (np.apply_along_axis, apply_along_axis),
+    (np.r_, Joiner(np.r_, lambda parts: np.concatenate([np.atleast_1d(p) for p in parts]))),
+    (np.c_, Joiner(np.c_, np.column_stack)),
+]

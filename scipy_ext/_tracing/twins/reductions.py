@@ -1,0 +1,186 @@
+"""Sums, products, extremes and statistics of arrays. Each runs from left to right."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import kinds, values
+from ..arrays import Array, Masked
+from ..convert import as_array, cast, genuine, split, wrap
+from ..dispatch import call, twin_of
+from ..session import refuse, refuse_call
+from .making import asarray
+
+
+def _rows(a: Array, axis: Any) -> tuple[Any, list[int], list[int]]:
+    """Return the items with `axis` moved last, and the shapes without and with that axis."""
+    axes = list(range(a.ndim)) if axis is None else np.arange(a.ndim)[np.ravel(axis)].tolist()
+    items = a.items
+    shape = [n for k, n in enumerate(items.shape) if k not in axes]
+    kept = [1 if k in axes else n for k, n in enumerate(items.shape)]
+    if axis is not None:
+        items = np.moveaxis(items, axes, range(-len(axes), 0))
+    return items.reshape(math.prod(shape), math.prod(items.shape[len(shape) :])), shape, kept
+
+
+def _reduction(rule: Any, neutral: float, least: kinds.Kind | None) -> Callable[..., Any]:
+    """Return the twin that folds `rule`. Its result has at least the kind `least`, or is a truth."""
+
+    def twin(
+        a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, **more: Any
+    ) -> Any:
+        a = asarray(a, dtype if least else bool)
+        initial, where = more.pop("initial", None), more.pop("where", True)
+        if any(option is not None for option in more.values()):
+            refuse_call(f"the option {min(more)} of a reduction")
+        kind = kinds.common(a.kind, least or kinds.BOOL_)
+        if type(a) is Masked and not math.isinf(neutral):
+            a = a.filled(neutral)
+        elif type(a) is Masked:
+            if initial is None and not Array(a.mask, kinds.BOOL_).any():
+                raise genuine(ValueError("zero-size array to a reduction without identity"))
+            a = a.filled(neutral)
+        if where is not True:
+            a = Array(as_array(np.where(where, Array(a.items, kinds.FLOAT64), neutral)).items, kind)
+        rows, shape, kept = _rows(a, axis)
+        start = [] if initial is None else [cast(*split(initial), kind)]
+        if rows.shape[1] == 0 and not start:
+            if math.isinf(neutral):
+                raise genuine(ValueError("zero-size array to a reduction without identity"))
+            start = [neutral]
+        totals = [functools.reduce(rule, start + row) for row in rows.tolist()]
+        result = np.fromiter(totals, object, len(totals)).reshape(kept if keepdims else shape)
+        return wrap(result[()], kind)
+
+    return twin
+
+
+total = twin_of(np.sum)(_reduction(values.add, 0, kinds.INT64))
+product = twin_of(np.prod)(_reduction(values.multiply, 1, kinds.INT64))
+largest = twin_of(np.max, np.amax)(_reduction(values.maximum, -math.inf, kinds.BOOL_))
+smallest = twin_of(np.min, np.amin)(_reduction(values.minimum, math.inf, kinds.BOOL_))
+every = twin_of(np.all)(_reduction(values.both, 1, None))
+some = twin_of(np.any)(_reduction(values.one_of, 0, None))
+
+
+@twin_of(np.ufunc.reduce)
+def reduce(ufunc: np.ufunc, array: Any, axis: Any = 0, **options: Any) -> Any:
+    twins = {np.add: total, np.multiply: product, np.maximum: largest, np.minimum: smallest}
+    if ufunc in twins:
+        return twins[ufunc](array, axis, **options)
+    if any(options.values()):
+        refuse_call(f"an option of {ufunc.__name__}.reduce")
+    return functools.reduce(ufunc, _along(array, axis))
+
+
+def _along(a: Any, axis: int | None) -> Array:
+    return as_array(a).ravel() if axis is None else np.moveaxis(as_array(a), axis, 0)
+
+
+@twin_of(np.ufunc.accumulate)
+def accumulate(ufunc: np.ufunc, array: Any, axis: int | None = 0, dtype: Any = None) -> Any:
+    array = asarray(array, dtype)
+    if ufunc in (np.add, np.multiply) and array.kind <= kinds.TRUTHS:
+        array = array.astype(int)
+    steps = list(itertools.accumulate(_along(array, axis), ufunc))
+    return np.moveaxis(as_array(steps), 0, axis or 0)
+
+
+twin_of(np.cumsum)(lambda a, axis=None, dtype=None: accumulate(np.add, a, axis, dtype))
+twin_of(np.cumprod)(lambda a, axis=None, dtype=None: accumulate(np.multiply, a, axis, dtype))
+
+
+@twin_of(np.ufunc.outer)
+def outer(ufunc: np.ufunc, a: Any, b: Any) -> Any:
+    a, b = asarray(a), asarray(b)
+    return call(ufunc, (a.reshape(a.shape + (1,) * b.ndim), b), {})
+
+
+@twin_of(np.ufunc.at, aliasing=True)
+def at(ufunc: np.ufunc, a: Any, indices: Any, b: Any) -> None:
+    places = np.arange(a.size).reshape(a.shape)[indices]
+    for place, item in zip(np.ravel(places), np.broadcast_to(b, places.shape).ravel(), strict=True):
+        index = np.unravel_index(place, a.shape)
+        a[index] = ufunc(a[index], item)
+
+
+def _count(a: Array, axis: Any) -> Any:
+    return a.size if axis is None or a.ndim == 1 else _rows(a, axis)[0].shape[1]
+
+
+@twin_of(np.mean)
+def mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+    a = asarray(a, dtype)
+    return total(a, axis, keepdims=keepdims) / _count(a, axis)
+
+
+@twin_of(np.var)
+def var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+    a = asarray(a)
+    squares = (a - mean(a, axis, keepdims=a.ndim > 1)) ** 2
+    return total(squares, axis, keepdims=keepdims) / np.maximum(_count(a, axis) - ddof, 0)
+
+
+@twin_of(np.std)
+def std(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+    return np.sqrt(var(a, axis, ddof=ddof, keepdims=keepdims))
+
+
+@twin_of(np.average)
+def average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
+    if weights is None:
+        return mean(a, axis)
+    a, weights = asarray(a), asarray(weights)
+    if axis is not None and weights.shape != a.shape:
+        a, axis = np.moveaxis(a, axis, -1), -1
+    weight = total(weights, axis)
+    if np.any(weight == 0):
+        raise genuine(ZeroDivisionError("Weights sum to zero, can't be normalized"))
+    return total(a * weights, axis) / weight
+
+
+@twin_of(np.ptp)
+def ptp(a: Any, axis: Any = None) -> Any:
+    return largest(a, axis) - smallest(a, axis)
+
+
+@twin_of(np.count_nonzero)
+def count_nonzero(a: Any, axis: Any = None) -> Any:
+    return total(asarray(a, bool), axis)
+
+
+@twin_of(np.nansum)
+def nansum(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+    a = asarray(a)
+    return total(np.where(np.isnan(a), 0, a), axis, keepdims=keepdims)
+
+
+@twin_of(np.nanmean)
+def nanmean(a: Any, axis: Any = None) -> Any:
+    return nansum(a, axis) / total(~np.isnan(asarray(a)), axis)
+
+
+twin_of(np.nanmax)(lambda a, axis=None: reduce(np.fmax, a, axis))
+twin_of(np.nanmin)(lambda a, axis=None: reduce(np.fmin, a, axis))
+
+
+@twin_of(np.linalg.norm)
+def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    x = asarray(x, float)
+    if ord is not None and ord != "fro" and (x.ndim if axis is None else np.size(axis)) == 2:
+        if axis is not None or keepdims or ord not in (1, math.inf):
+            refuse(f"takes the matrix norm of order {ord!r}, which cannot be traced")
+        return largest(total(abs(x), 0 if ord == 1 else 1))
+    if ord in (None, 2, "fro"):
+        return np.sqrt(total(x * x, axis, keepdims=keepdims))
+    if math.isinf(ord):
+        return (largest if ord > 0 else smallest)(abs(x), axis, keepdims=keepdims)
+    if ord == 0:
+        return total(x != 0, axis, float, keepdims=keepdims)
+    return total(abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)

@@ -1,0 +1,169 @@
+"""NumPy functions that choose among values: by a condition, by order, or by position."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import kinds, values
+from ..arrays import Array
+from ..convert import as_array, boxed, cast, has_variable, split, wrap
+from ..dispatch import call, twin_of
+from ..session import refuse
+from .making import asarray, zeros_like
+from .shaping import nonzero
+
+_choose = np.frompyfunc(values.choose, 3, 1)
+
+
+@twin_of(np.where)
+def where(condition: Any, *arms: Any) -> Any:
+    if not arms:
+        return nonzero(condition)
+    (a, a_kind), (b, b_kind) = map(split, arms)
+    chosen = _choose(cast(*split(condition), kinds.BOOL_), a, b)
+    return Array(boxed(chosen), kinds.common(a_kind, b_kind))
+
+
+@twin_of(np.select)
+def select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    result = default
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        result = where(condition, choice, result)
+    return result
+
+
+def piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **kwargs: Any) -> Any:
+    x = asarray(x)
+    conditions = asarray(condlist, bool).reshape(-1, x.size)
+    if len(funclist) == len(conditions) + 1:
+        conditions = [*conditions, ~conditions.any(axis=0)]
+    flat = x.ravel()
+    result = zeros_like(flat)
+    for condition, piece in zip(conditions, funclist, strict=True):
+        result[condition] = piece(flat[condition], *args, **kwargs) if callable(piece) else piece
+    return result.reshape(x.shape)
+
+
+@twin_of(np.clip)
+def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    low, high = (min if a_min is None else a_min), (max if a_max is None else a_max)
+    a = call(np.positive, (a,), {}) if low is None else call(np.maximum, (a, low), {})
+    return a if high is None else call(np.minimum, (a, high), {})
+
+
+@twin_of(np.round, np.around)
+def around(a: Any, decimals: int = 0) -> Any:
+    a = asarray(a)
+    scale = Fraction(10) ** decimals
+    rounded = as_array(np.rint(a.astype(float) * scale) / scale)
+    return wrap(rounded.items[()], a.kind)
+
+
+twin_of(np.fix)(lambda x: call(np.trunc, (x,), {}))
+
+
+@twin_of(np.nan_to_num)
+def nan_to_num(x: Any, *, nan: float = 0.0, posinf: Any = None, neginf: Any = None) -> Any:
+    def finite(value: values.Value) -> values.Value:
+        if value == values.INF:
+            return sys.float_info.max if posinf is None else posinf
+        if value == -values.INF:
+            return -sys.float_info.max if neginf is None else neginf
+        return value
+
+    x = asarray(x)
+    kept = np.frompyfunc(lambda value: values.by_case(value, finite), 1, 1)(x.items)
+    return where(np.isnan(x), nan, Array(boxed(kept), x.kind))[()]
+
+
+@twin_of(np.isclose)
+def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    a, b = asarray(a), asarray(b)
+    return (abs(a - b) <= atol + rtol * abs(b)) & np.isfinite(b) | (a == b) & np.isinf(b)
+
+
+@twin_of(np.allclose)
+def allclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    return np.all(isclose(a, b, rtol, atol)).item()
+
+
+@twin_of(np.array_equal)
+def array_equal(a1: Any, a2: Any) -> Any:
+    a1, a2 = asarray(a1), asarray(a2)
+    return a1.shape == a2.shape and np.all(a1 == a2).item()
+
+
+def refuse_nan_in_order(a: Array) -> None:
+    """Refuse to order values among which there may be NaN: each function has its own rule."""
+    if any(values.is_invalid(value) is not False for value in a.items.flat):
+        refuse("orders values that may be NaN", "Keep the arguments of roots and logs positive.")
+
+
+@twin_of(np.sort)
+def sort(a: Any, axis: int | None = -1, kind: str | None = None) -> Any:
+    """Sort by Batcher's network of minima and maxima, which takes no branch."""
+    a = asarray(a).ravel() if axis is None else asarray(a)
+    refuse_nan_in_order(a)
+    result = a.copy()
+    rows = np.moveaxis(result, axis or 0, 0)
+    for i, j in _sorting_network(len(rows)):
+        rows[i], rows[j] = np.minimum(rows[i], rows[j]), np.maximum(rows[i], rows[j])
+    return result
+
+
+def _sorting_network(n: int) -> list[tuple[int, int]]:
+    pairs = []
+    for p in (2**e for e in range((n - 1).bit_length())):
+        for k in (p >> e for e in range(p.bit_length())):
+            starts = (j + i for j in range(k % p, n - k, 2 * k) for i in range(min(k, n - j - k)))
+            pairs += [(i, i + k) for i in starts if i // (2 * p) == (i + k) // (2 * p)]
+    return pairs
+
+
+@twin_of(np.median)
+def median(a: Any, axis: int | None = None) -> Any:
+    ordered = np.moveaxis(sort(a, axis), axis or 0, 0)
+    middle = len(ordered) // 2
+    return ordered[middle] / 1 if len(ordered) % 2 else (ordered[middle - 1] + ordered[middle]) / 2
+
+
+def _position(beats: Callable[[Any, Any], Any], best_of: np.ufunc) -> Callable[..., Any]:
+    def twin(a: Any, axis: int | None = None) -> Any:
+        rows = asarray(a).ravel() if axis is None else np.moveaxis(asarray(a), axis, 0)
+        refuse_nan_in_order(rows)
+        if rows.ndim == 1:  # a plain index serves for lists too, at one path for each
+            best = best_of.reduce(rows)
+            last = len(rows) - 1
+            return np.int64(next((k for k in range(last) if not beats(best, rows[k])), last))
+        best, place = rows[0], np.zeros(rows.shape[1:], int)
+        for k in range(1, len(rows)):
+            best, place = best_of(best, rows[k]), where(beats(rows[k], best), k, place)
+        return place
+
+    return twin
+
+
+twin_of(np.argmin)(_position(np.less, np.minimum))
+twin_of(np.argmax)(_position(np.greater, np.maximum))
+
+
+@twin_of(np.interp)
+def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+    if has_variable(xp) or np.any(np.diff(xp) <= 0):
+        refuse("interpolates between knots that move or do not increase", "Fix the knots.")
+    x, knots, fp = asarray(x, float), np.asarray(xp, float), asarray(fp, float)
+    slopes = np.diff(fp) / np.diff(knots)
+
+    def piece(first: int, last: int) -> Any:
+        if last - first == 1:
+            return fp[first] + slopes[first] * (x - knots[first])
+        middle = (first + last) // 2
+        return where(x < knots[middle], piece(first, middle), piece(middle, last))
+
+    inside = where(x > knots[-1], fp[-1] if right is None else right, piece(0, len(knots) - 1))
+    return where(x < knots[0], fp[0] if left is None else left, inside)[()]

@@ -1,0 +1,55 @@
+"""Compare a traced graph with the function itself, apart from the tracer's own check."""
+
+import math
+
+import numpy as np
+
+from scipy_ext._tape import FloatFunction, defined, topological
+from scipy_ext._tracing import trace
+
+
+def traced(func, bounds, args=()):
+    lower, upper = np.array(bounds, float).T
+    return trace(func, len(lower), args, box=(lower, upper))
+
+
+def operations(node):
+    return [n.op.name for n in topological([node])]
+
+
+def graph_values(node, points):
+    """The value at each row of `points`, and NaN where the graph is undefined."""
+    value, has_value = FloatFunction([node, defined(node)])(np.array(points, float).T)
+    return np.where(has_value == 1, value, np.nan)
+
+
+def true_value(func, point, args=()):
+    try:
+        with np.errstate(all="ignore"):
+            value = func(np.array(point, float), *args)
+    except (ValueError, ZeroDivisionError, AssertionError):
+        return math.nan
+    value = float(value.mid) if hasattr(value, "_mpi_") else float(np.ravel(value)[0])
+    return math.nan if value == math.inf else value
+
+
+def assert_agrees(func, bounds, args=(), count=30, at=(), rtol=1e-8):
+    """Trace `func`, compare it at random points and `at` these, and return the node."""
+    node = traced(func, bounds, args)
+    lower, upper = np.array(bounds, float).T
+    points = [*np.random.default_rng(1).uniform(lower, upper, (count, len(lower))), *at]
+    expected = np.array([true_value(func, point, args) for point in points])
+    assert np.isfinite(expected).any()
+    np.testing.assert_allclose(graph_values(node, points), expected, rtol=rtol, atol=1e-10)
+    return node
+
+
+class Corpus(list):
+    """Objectives, each with its box."""
+
+    def __call__(self, n, low=-2.0, high=2.0, args=()):
+        def register(func, name=None):
+            self.append((name or func.__name__, func, [(low, high)] * n, args))
+            return func
+
+        return register
