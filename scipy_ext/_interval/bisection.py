@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arithmetic.jit import kernel
-from .boxes import Array, Boxes, count
-
-_LARGEST = float(np.finfo(float).max)
+from .boxes import LARGEST, Array, Boxes, count
 
 
 def bisect(
@@ -49,16 +47,16 @@ def _bisect(
             for i in range(n):
                 lo, hi = boxes[0, i, k], boxes[1, i, k]
                 middle = lo / 2 + hi / 2
-                if hi > _LARGEST:  # go outward in steps that square the distance
-                    middle = 0.0 if lo < 0 else min(max(lo * lo, 2 * lo, 1.0), _LARGEST)
-                elif lo < -_LARGEST:
-                    middle = 0.0 if hi > 0 else max(min(-hi * hi, 2 * hi, -1.0), -_LARGEST)
+                if hi > LARGEST:  # go outward in steps that square the distance
+                    middle = 0.0 if lo < 0 else min(max(lo * lo, 2 * lo, 1.0), LARGEST)
+                elif lo < -LARGEST:
+                    middle = 0.0 if hi > 0 else max(min(-hi * hi, 2 * hi, -1.0), -LARGEST)
                 if integers[i] and abs(middle) < 2.0**52:
                     middle = np.floor(middle) + 0.5
                 if not lo < middle < hi:
                     continue
                 merit, width = merits[i, k], (hi - lo) / spans[i]
-                if not merit <= _LARGEST:
+                if not merit <= LARGEST:
                     trusted = False
                     width *= 4
                 elif merit > best:

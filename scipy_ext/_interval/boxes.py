@@ -9,6 +9,7 @@ A batch is one array of shape ``(2, 2 n + 1, k)``: lower and upper ends, rows, b
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Boxes = NDArray[np.float64]
+
+LARGEST = sys.float_info.max
 
 
 def new_batch(lower: Array, upper: Array) -> Boxes:

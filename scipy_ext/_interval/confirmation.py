@@ -6,13 +6,12 @@ import math
 
 import numpy as np
 
-from .._arithmetic import load
-from .._tape import conjunction, defined, flatten
+from .._tape import conjunction, defined
 from .bisection import bisect
 from .boxes import count, new_batch, select, sides
 from .feasibility import proves
+from .loading import load_nodes
 from .model import Model
-from .points import Gauge
 from .search import Search
 
 _DOMAIN_BOXES = 512
@@ -29,8 +28,8 @@ def confirmed_upper_bound(search: Search) -> float:
     truths = [defined(*problem.roots), *(c.holds() for c in problem.constraints)]
     bound = math.inf
     if (box[0] == box[1]).all():
-        tape = flatten([problem.objective, conjunction(problem.objective.graph, truths)])
-        (lo, feasible), (hi, possible) = load(tape, "mpmath")(box[:, :, None])[0][:, :, 0]
+        outputs = [problem.objective, conjunction(problem.objective.graph, truths)]
+        (lo, feasible), (hi, possible) = load_nodes("mpmath", outputs)(box[:, :, None])[0][:, :, 0]
         if not possible or lo > claimed:
             raise RuntimeError(
                 f"mpmath contradicts the upper bound {claimed} at x = {box[0].tolist()}. "
@@ -38,7 +37,7 @@ def confirmed_upper_bound(search: Search) -> float:
             )
         bound = hi if feasible else math.inf
     if bound > claimed:
-        bound = min(bound, proves(Gauge(search.model, "mpmath"), box))
+        bound = min(bound, proves(search.model.gauge.in_mpmath(), box))
     return max(float(bound), claimed)
 
 

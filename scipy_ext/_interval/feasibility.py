@@ -23,8 +23,8 @@ def proves(gauge: Gauge, box: Array) -> float:
     Inequalities must hold on the whole box. So must equalities, except for as many as the box has
     sides of positive width: for those, Krawczyk's test must show a common zero.
     """
-    model = gauge.model
-    if (box[0] < model.lower).any() or (box[1] > model.upper).any():
+    problem = gauge.problem
+    if (box[0] < problem.lower).any() or (box[1] > problem.upper).any():
         return np.inf
     reading = gauge(box)
     lo, hi = reading.values[:, 1:]
@@ -44,7 +44,7 @@ def _has_zero(gauge: Gauge, box: Array, reading: Reading, rows: NDArray[np.bool_
     far more than the rounding errors of the floating-point products below.
     """
     free = box[0] < box[1]
-    if not reading.regular or free.sum() != rows.sum() or gauge.model.integers[free].any():
+    if not reading.regular or free.sum() != rows.sum() or gauge.problem.integers[free].any():
         return False
     centre = np.where(free, box[0] / 2 + box[1] / 2, box[0])
     outer = np.maximum(box[1] - centre, centre - box[0])[free]
@@ -78,12 +78,12 @@ def _candidates(gauge: Gauge, point: Array) -> Iterator[Array]:
     yield np.array([point, point])
     if not len(gauge.lo):
         return
-    model = gauge.model
-    size = np.abs(point) + np.minimum(model.upper - model.lower, 1.0)
-    snapped = np.where(point - model.lower <= _AT_BOUND * size, model.lower, point)
-    snapped = np.where(model.upper - point <= _AT_BOUND * size, model.upper, snapped)
-    movable = ~model.integers & (model.lower < model.upper)
-    inside = movable & (model.lower < snapped) & (snapped < model.upper)
+    problem = gauge.problem
+    size = np.abs(point) + np.minimum(problem.upper - problem.lower, 1.0)
+    snapped = np.where(point - problem.lower <= _AT_BOUND * size, problem.lower, point)
+    snapped = np.where(problem.upper - point <= _AT_BOUND * size, problem.upper, snapped)
+    movable = ~problem.integers & (problem.lower < problem.upper)
+    inside = movable & (problem.lower < snapped) & (snapped < problem.upper)
     for margin in _MARGINS:
         for free in (inside, movable) if (inside != movable).any() else (inside,):
             restored = _restore(gauge, snapped, free, size, margin)
@@ -97,7 +97,7 @@ def _restore(
     gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array, margin: float
 ) -> Array | None:
     """Move the `free` variables, by Newton steps, to `margin` inside of all the inequalities."""
-    model, x, scale = gauge.model, point.copy(), size[free]
+    problem, x, scale = gauge.problem, point.copy(), size[free]
     identity = np.eye(len(scale))
     for _ in range(4):
         reading = gauge.at(x)
@@ -112,14 +112,14 @@ def _restore(
         needs = [
             ((gauge.lo + gap - values) / norms)[live],
             ((values + gap - gauge.hi) / norms)[live],
-            (model.lower - x)[free] / scale + margin,
-            (x - model.upper)[free] / scale + margin,
+            (problem.lower - x)[free] / scale + margin,
+            (x - problem.upper)[free] / scale + margin,
         ]
         step = _shortest(np.vstack([rows, -rows, identity, -identity]), np.concatenate(needs))
         if step is None:
             return None
         x[free] += step * scale
-        x = np.clip(x, model.lower, model.upper)
+        x = np.clip(x, problem.lower, problem.upper)
         if np.abs(step).max() < 1e-9:
             break
     return x
@@ -151,7 +151,7 @@ def _surround(gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array) 
     rows = gauge.equalities & slopes.any(axis=1)
     if not 0 < rows.sum() <= free.sum() or not np.isfinite(slopes[rows]).all():
         return box
-    room = np.minimum(np.minimum(point - gauge.model.lower, gauge.model.upper - point), size)
+    room = np.minimum(np.minimum(point - gauge.problem.lower, gauge.problem.upper - point), size)
     basic = qr(slopes[rows] * room, mode="r", pivoting=True)[1][: rows.sum()]
     residual = np.abs(reading.values[:, 1:][:, rows] - gauge.lo[rows]).max(axis=0)
     noise = 2.0**-52 * (np.abs(slopes[rows]) @ np.abs(point))

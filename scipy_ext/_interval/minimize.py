@@ -212,9 +212,6 @@ def minimize_interval(
         remote = not (workers is None or isinstance(workers, numbers.Integral | ThreadPoolExecutor))
         crew = Crew(pool, remote)
         try:
-            if x0 is not None:
-                for search, (variables, *_) in proof.parts:
-                    search.start_from(start[variables], supervisor.evaluations_left(proof))
             stop = supervisor.run(proof, crew, bar, store)
             if dps is not None and not stop:
                 digits = sharpen(proof, dps, lambda: not supervisor.run(proof, crew, bar, store))

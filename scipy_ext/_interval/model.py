@@ -7,22 +7,26 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arithmetic import Evaluator, load
+from .._arithmetic import Evaluator
 from .._tape import (
     ANYTHING,
     Node,
     conditions,
     conjunction,
     defined,
-    flatten,
     gradient,
     ops,
     regular,
     simplify,
     substitute,
+    topological,
 )
 from .._tape.structure import inputs_of
+from .boxes import LARGEST, Array
+from .loading import load_nodes
+from .points import Gauge
 from .problem import Problem
+from .region import Region, Shape
 
 
 class Model:
@@ -39,6 +43,7 @@ class Model:
     """
 
     def __init__(self, problem: Problem, arithmetic: str) -> None:
+        self.problem = problem
         self.arithmetic = arithmetic
         self.graph = problem.objective.graph
         self.n = n = problem.n
@@ -56,12 +61,12 @@ class Model:
             simple.roots,
         )
         self._both_forms = list(dict.fromkeys(problem.roots + self.roots))
-        self.size = len(problem.tape)
+        self.size = len(topological(self.roots))
         self._given = self._true_everywhere(conditions(*self._both_forms))
         (self.defined,) = simplify([defined(*problem.roots, given=self._given)])
 
     def load(self, outputs: Sequence[Node], effects: Sequence[Node] = ()) -> Evaluator:
-        return load(flatten(outputs, effects, lead=self.objective), self.arithmetic)
+        return load_nodes(self.arithmetic, outputs, effects, lead=self.objective)
 
     def at(self, point: Sequence[Node], nodes: list[Node]) -> list[Node]:
         """Return `nodes` with `point` in the place of `x`."""
@@ -112,39 +117,25 @@ class Model:
         return conjunction(self.graph, [self.defined, *(c.holds() for c in self.constraints)])
 
     @cached_property
-    def unhindered(self) -> list[Node]:
-        """For each variable: no constraint stops it from moving, in the box or just beyond."""
-        truths = [self.graph.constant(1)] * self.n
-        for constraint in self.constraints:
-            for i in inputs_of(constraint.body):
-                truths[i] &= constraint.holds(strictly=True)
-        return truths
+    def region(self) -> Region:
+        lower, upper = (list(map(self.graph.constant, end)) for end in self.finite_bounds.tolist())
+        return Region(self.shape, self.x, lower, upper, self.roots[1:], self.regular)
 
     @cached_property
-    def stationary_inside(self) -> list[Node]:
-        """For each variable: a minimiser in the box can have a slope along it only at a bound.
+    def shape(self) -> Shape:
+        return Shape(
+            tuple(self.integers.tolist()),
+            tuple(np.flatnonzero(np.isinf(self.lower) | np.isinf(self.upper)).tolist()),
+            tuple((c.lo, c.hi, tuple(inputs_of(c.body))) for c in self.constraints),
+        )
 
-        Boxes that reach infinity are left out, since the infimum need not be attained in them.
-        """
-        calm = self.regular
-        for x, lo, hi in zip(self.x, self.lower, self.upper, strict=True):
-            if not (np.isfinite(lo) and np.isfinite(hi)):
-                calm &= ops.LT(ops.ABS(x), np.finfo(float).max)
-        never = self.graph.constant(0)
-        pairs = zip(self.integers, self.unhindered, strict=True)
-        return [never if integer else calm & free for integer, free in pairs]
+    @cached_property
+    def finite_bounds(self) -> Array:
+        """The lower and the upper bounds, with the largest float for an infinity."""
+        return np.array([self.lower, self.upper]).clip(-LARGEST, LARGEST)
 
-    def bound(self, i: int, upper: bool) -> Node:
-        """Return a bound of variable `i`; the largest float stands for an infinite one."""
-        end = self.upper[i] if upper else self.lower[i]
-        return self.graph.constant(float(np.nan_to_num(end)))
-
-    def slope_vanishes(self, i: int) -> Node:
-        """Return a truth value: at any minimiser in the box, the slope along `i` is zero."""
-        inside = ops.LT(self.bound(i, False), self.x[i]) & ops.LT(self.x[i], self.bound(i, True))
-        return self.stationary_inside[i] & inside
-
-    def centre(self, sides: Sequence[Node]) -> list[Node]:
-        """Return a point in the middle of a box, with integers where they are wanted."""
-        pairs = zip(sides, self.integers, strict=True)
-        return [ops.ROUND(ops.MID(x)) if integer else ops.MID(x) for x, integer in pairs]
+    @cached_property
+    def gauge(self) -> Gauge:
+        outputs = [*self.roots, self.defined, self.regular, *self.guarded(self.gradient)]
+        outputs += [slope for row in self.jacobian for slope in row]
+        return Gauge(self.problem, outputs, self.load(outputs))

@@ -14,7 +14,6 @@ from .boxes import Boxes, central_point, count, dimension, lower_bounds, sides, 
 from .queue import Queue
 from .search import Crew, Search
 from .sieve import CALL_COST
-from .stages.first_order import downhill
 from .stages.stage import cost_of
 from .state import Goal, Level, State
 
@@ -37,7 +36,7 @@ class ModelAlgorithm(Search):
         """Output a batch that monotonicity has reduced, and the upper bound that each box gives."""
         model, f = self.model, self.problem.objective
         partials = model.guarded(gradient(f, model.x))
-        faces = [downhill(model, i, slope) for i, slope in enumerate(partials)]
+        faces = [model.region.downhill(i, slope) for i, slope in enumerate(partials)]
         level = ops.SELECT(model.defined, f, ANYTHING)
         return model.load([*faces, f, *partials, level], [ops.MEET(model.defined, 1)])
 

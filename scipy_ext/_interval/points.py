@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arithmetic import load
-from .._tape import flatten
+from .._arithmetic import Evaluator, load
+from .._tape import Node
 from .boxes import Array
-from .model import Model
-from .stages.stage import cost_of
+from .problem import Problem
 
 
 class Reading(NamedTuple):
@@ -26,28 +25,27 @@ class Reading(NamedTuple):
 
 
 class Gauge:
-    """Takes readings of a model, in its own arithmetic or another."""
+    """Takes readings with an evaluator of `outputs`, which are in the order that `unpack` reads."""
 
-    def __init__(self, model: Model, arithmetic: str | None = None) -> None:
-        self.model = model
-        self.lo = np.array([c.lo for c in model.constraints])
-        self.hi = np.array([c.hi for c in model.constraints])
+    def __init__(self, problem: Problem, outputs: list[Node], evaluator: Evaluator) -> None:
+        self.problem = problem
+        self.outputs = outputs
+        self.evaluator = evaluator
+        self.lo = np.array([c.lo for c in problem.constraints])
+        self.hi = np.array([c.hi for c in problem.constraints])
         self.equalities = self.lo == self.hi
-        self.outputs = [*model.roots, model.defined, model.regular]
-        self.outputs += [slope for row in (model.gradient, *model.jacobian) for slope in row]
-        self._evaluator = load(flatten(self.outputs), arithmetic or model.arithmetic)
-        self.cost = cost_of(self._evaluator)
-        self.readings = 0
 
     def __call__(self, box: Array) -> Reading:
-        self.readings += 1
-        return self.unpack(self._evaluator(box[:, :, None])[0][:, :, 0])
+        return self.unpack(self.evaluator(box[:, :, None])[0][:, :, 0])
+
+    def in_mpmath(self) -> Gauge:
+        return Gauge(self.problem, self.outputs, load(self.evaluator.tape, "mpmath"))
 
     def at(self, point: Array) -> Reading:
         return self(np.array([point, point]))
 
     def unpack(self, ends: Array) -> Reading:
         """Name the ends of the `outputs`."""
-        m = len(self.model.roots)
+        m = len(self.lo) + 1
         slopes = ends[:, m + 2 :].reshape(2, m, -1)
         return Reading(ends[:, :m], slopes, ends[0, m] == 1, ends[0, m + 1] == 1)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._tape import Graph, Node, Tape, Uncertain, flatten, ops, topological
+from .._tape import Graph, Node, Uncertain, ops, topological
 from .._tape.structure import independent_groups, inputs_of, terms, use_counts
 from .boxes import Array
 
@@ -20,10 +19,6 @@ class Constraint:
     body: Node
     lo: float
     hi: float
-
-    @property
-    def is_equality(self) -> bool:
-        return self.lo == self.hi
 
     def allowed(self) -> Node:
         """Return the interval that the body must lie in."""
@@ -57,10 +52,6 @@ class Problem:
     @property
     def roots(self) -> list[Node]:
         return [self.objective, *(c.body for c in self.constraints)]
-
-    @cached_property
-    def tape(self) -> Tape:
-        return flatten(self.roots)
 
     def with_roots(self, roots: list[Node]) -> Problem:
         """Return the same problem with another form of each of its `roots`."""
@@ -120,6 +111,7 @@ def _restrict(problem: Problem, variables: list[int]) -> Problem:
 
 
 def _identity(problem: Problem) -> object:
-    arrays = (problem.tape.code, problem.lower, problem.upper, problem.integers)
-    limits = tuple((c.lo, c.hi) for c in problem.constraints)
-    return (*(a.tobytes() for a in arrays), problem.tape.constants, limits)
+    graph = problem.objective.graph
+    arrays = (graph.code, problem.lower, problem.upper, problem.integers)
+    limits = tuple((c.body.index, c.lo, c.hi) for c in problem.constraints)
+    return (*(a.tobytes() for a in arrays), *graph.constants, problem.objective.index, limits)

@@ -15,7 +15,6 @@ from .._tape import ANYTHING, Node, Tape, Uncertain, conjunction, flatten, hessi
 from .._tape.operations import ABS, LT, MEET, MID, SELECT, UPPER
 from .boxes import Array
 from .model import Model
-from .stages.first_order import downhill
 from .stages.stage import dot
 
 Box = list[Interval]
@@ -78,8 +77,8 @@ class Refiner:
         model = self._model
         rows = hessian(model.gradient, model.x)
         smooth = model.smooth(model.gradient)
-        faces = [downhill(model, i, g) for i, g in enumerate(model.guarded(model.gradient))]
-        vanishes = [smooth & model.slope_vanishes(i) for i in range(model.n)]
+        faces = [model.region.downhill(i, g) for i, g in enumerate(model.guarded(model.gradient))]
+        vanishes = [smooth & model.region.slope_vanishes(i) for i in range(model.n)]
         entries = [rows[max(i, j)][min(i, j)] for i in range(model.n) for j in range(model.n)]
         return flatten([*faces, *vanishes, *entries], lead=model.objective)
 
@@ -110,7 +109,7 @@ class Refiner:
     def _values(self) -> Tape:
         """Output the objective on the box, and at its centre if that is feasible."""
         model = self._model
-        centre = model.centre(model.x)
+        centre = model.region.centre(model.x)
         at_centre, feasible = model.at(centre, [model.objective, model.feasible])
         return flatten([model.objective, SELECT(feasible, at_centre, ANYTHING)])
 

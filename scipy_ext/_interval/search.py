@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
+
 from .._protocol.workers import Pool
-from .boxes import Array, central_point, lower_bounds, sides
+from .boxes import Array, central_point, lower_bounds, new_batch, sides, slopes
 from .explore import Allowance, explore
-from .incumbent import LocalSearch
+from .incumbent import LANES, LocalSearch
 from .model import Model
 from .problem import Problem
+from .queue import chunk
 from .rules import Rule
 from .sharing import deal, gather
 from .sieve import Sieve
@@ -22,7 +25,8 @@ QUEUE_BYTES = 256 << 20
 _STEP = 4e7  # nanoseconds between two looks at the clock, the callback and the keyboard
 _REMOTE_STEP = 6e8  # long enough to hide a round trip through a scheduler
 _REMOTE_BYTES = 2 << 20
-_LOCAL_SHARE = 0.1  # of the effort goes to local searches from new starts, at most
+_PATIENCE = 10  # steps that the other lanes of a restart get after the best has converged
+_LOCAL_SHARE = 0.2  # of the effort goes to local searches from new starts, at most
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Search:
         self._arithmetic = arithmetic
         self._memory = memory
         self._polished = math.inf  # the best value after the last local search
+        self._tried_floor = math.inf
         self._next_restart = 0.0
         self._shared: tuple[Sieve | None, Any] = (None, None)
 
@@ -61,31 +66,64 @@ class Search:
         return LocalSearch(self.model)
 
     def is_done(self, goal: Goal) -> bool:
-        threshold = self.state.threshold(goal)
-        return not self.state.open and all(c.least >= threshold for c in self.state.closed)
-
-    def start_from(self, point: Array, evaluations: float) -> None:
-        """Run a local search from `point`, and keep what it proves."""
-        state = self.state.copy()
-        effort = self._local.improve(state, point, evaluations)
-        self._polished = state.best.value
-        self._next_restart = state.effort + effort / _LOCAL_SHARE
-        self.state = state
+        state, threshold = self.state, self.state.threshold(goal)
+        if goal.xtol is not None and state.open:
+            return False
+        return state.nfev > 0 and all(c.least >= threshold for c in state.open + state.closed)
 
     def advance(self, goal: Goal, evaluations: float, crew: Crew) -> None:
         """Do a short step of work, with no more than `evaluations` of the objective."""
         limit = self.state.nfev + evaluations
+        if self.state.nfev == 0:
+            self._begin(goal, evaluations)
+            return
         state = self._explore(self._reopened(goal), goal, evaluations, crew)
         state.tidy()
         self.state = state
 
-        best = state.best.value
-        if best < self._polished - (goal.gap(best) if state.open else 0):
-            self.start_from(state.best.where[0], limit - state.nfev)
-        elif state.open and state.effort >= self._next_restart:
-            boxes = min(state.open, key=lambda c: c.least).boxes
-            most_promising = sides(boxes)[:, :, lower_bounds(boxes).argmin()]
-            self.start_from(central_point(*most_promising), limit - state.nfev)
+        self._search_locally(goal, limit - state.nfev)
+
+    def _search_locally(self, goal: Goal, evaluations: float) -> None:
+        """Polish a new best point; or try the floor, if it is new; or now and then start afresh."""
+        state, going = self.state, not self.is_done(goal)
+        best, gap = state.best.value, goal.gap(state.best.value)
+        if best < self._polished - (gap if going else 0):
+            self._descend(state.best.where[0][:, None], goal, evaluations, 0)
+        elif state.floor.value < min(best - gap, self._tried_floor):
+            self._tried_floor = state.floor.value
+            self._descend(central_point(*state.floor.where)[:, None], goal, evaluations, 0)
+        elif going and state.open and state.effort >= self._next_restart:
+            self._descend(self._promising_points(), goal, evaluations, _PATIENCE)
+
+    def _begin(self, goal: Goal, evaluations: float) -> None:
+        """Bound the whole box, and descend from a few points: for many problems, that is all."""
+        model, state = self.model, self.state.copy()
+        root = new_batch(model.lower, model.upper)
+        reading = model.gauge(sides(root)[:, :, 0])
+        root[:, model.n, 0] = reading.values[:, 0]
+        if not model.constraints:
+            slopes(root)[:, :, 0] = reading.slopes[:, 0]
+        state.open, state.nfev, state.njev = [chunk(root)], 1, 1
+        self.state = state
+
+        start = state.best.where[0][:, None]
+        centre = central_point(model.lower, model.upper)[:, None]
+        starts = np.hstack([start, centre + model.spans[:, None] * _scatter(model.n)])
+        self._descend(starts, goal, evaluations - 1, 0)
+
+    def _promising_points(self) -> Array:
+        """Return centres of boxes with low bounds; more of them as the search grows long."""
+        boxes = min(self.state.open, key=lambda c: c.least).boxes
+        lanes = LANES * (1 if self.state.effort < _STEP / 4 else 8)
+        ranked = lower_bounds(boxes).argsort(kind="stable")
+        return central_point(*sides(boxes)[:, :, ranked[:: len(ranked) // (4 * lanes) + 1][:lanes]])
+
+    def _descend(self, starts: Array, goal: Goal, evaluations: float, patience: int) -> None:
+        state = self.state.copy()
+        effort = self._local.improve(state, starts, goal, evaluations, patience)
+        self._polished = state.best.value
+        self._next_restart = state.effort + effort / _LOCAL_SHARE
+        self.state = state
 
     def _reopened(self, goal: Goal) -> State:
         """Return the state, with its closed boxes open again if the goal has tightened."""
@@ -111,3 +149,9 @@ class Search:
         memory = 0 if full else (_REMOTE_BYTES * 4 if crew.remote else self._memory / hands)
         allowance = Allowance(effort, evaluations / hands, memory)
         return gather(state, crew.pool.map(explore, shares, self._shared[1], goal, allowance), rest)
+
+
+@lru_cache(maxsize=64)
+def _scatter(n: int) -> Array:
+    """Return fixed points in (-1, 1)**n, one for each lane but the first."""
+    return np.random.default_rng(0).uniform(-0.9, 0.9, (n, LANES - 1))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .boxes import Array, Boxes, cap_values, count, cut_off, select, widths
 from .model import Model
 from .rules import Rule
-from .stages.first_order import first_order, natural_bound
+from .stages.first_order import FirstOrder, natural_bound
 from .stages.propagation import propagation, stationarity
 from .stages.relaxation import Relaxation
 from .stages.second_order import SecondOrder
@@ -39,7 +39,7 @@ ESSENTIAL = "first order"
 RECIPES = {
     "natural": Recipe(natural_bound, lambda m: None if m.constraints else 2 * m.size),
     "constraints": Recipe(propagation, lambda m: 0 if m.constraints else None),
-    ESSENTIAL: Recipe(first_order, lambda m: 0),
+    ESSENTIAL: Recipe(FirstOrder, lambda m: 0),
     "value": Recipe(propagation, lambda m: None if m.constraints else 3 * m.size),
     "relaxation": Recipe(Relaxation, lambda m: 6 * m.size if m.constraints else None),
     "stationarity": Recipe(stationarity, lambda m: None if m.constraints else 10 * m.size),

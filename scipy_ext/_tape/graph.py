@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from array import array
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
@@ -21,49 +22,43 @@ class Node:
         The order of creation, so operands always have a smaller one.
     value
         The number of an input, the exact value of a constant, and otherwise None.
+    rational
+        The value of a rational constant, and None for any other node.
     varies : bool
         Whether the node depends on an input.
     """
 
-    __slots__ = ("args", "graph", "index", "op", "value", "varies")
+    __slots__ = ("args", "graph", "index", "op", "rational", "value", "varies")
 
-    def __init__(
-        self, graph: Graph, op: Op, args: tuple[Node, ...], value: Any, varies: bool
-    ) -> None:
+    def __init__(self, graph: Graph, op: Op, args: tuple[Node, ...], varies: bool) -> None:
         self.graph = graph
         self.op = op
         self.args = args
-        self.value = value
+        self.value: Any = None
+        self.rational: float | Fraction | None = None
         self.varies = varies
-        self.index = len(graph.nodes)
-
-    @property
-    def rational(self) -> float | Fraction | None:
-        """The value of a rational constant, and None for any other node."""
-        if self.op is CONSTANT and type(self.value) in (float, Fraction):
-            return self.value
-        return None
+        self.index = len(graph.code) // 4 - 1  # its code comes first, so Ctrl-C does no harm
 
     def __add__(self, other: Operand) -> Node:
-        return self.graph.apply(ADD, self, other)
+        return self.graph.binary(ADD, self, other)
 
     def __sub__(self, other: Operand) -> Node:
-        return self.graph.apply(SUB, self, other)
+        return self.graph.binary(SUB, self, other)
 
     def __rsub__(self, other: Operand) -> Node:
-        return self.graph.apply(SUB, other, self)
+        return self.graph.binary(SUB, other, self)
 
     def __mul__(self, other: Operand) -> Node:
-        return self.graph.apply(MUL, self, other)
+        return self.graph.binary(MUL, self, other)
 
     def __truediv__(self, other: Operand) -> Node:
-        return self.graph.apply(DIV, self, other)
+        return self.graph.binary(DIV, self, other)
 
     def __rtruediv__(self, other: Operand) -> Node:
-        return self.graph.apply(DIV, other, self)
+        return self.graph.binary(DIV, other, self)
 
     def __pow__(self, other: Operand) -> Node:
-        return self.graph.apply(POW, self, other)
+        return self.graph.binary(POW, self, other)
 
     def __neg__(self) -> Node:
         return self.graph.apply(NEG, self)
@@ -94,18 +89,44 @@ Operand = Node | Constant | int
 
 
 class Graph:
-    """Makes nodes. Its rewrites change neither the value of an expression nor its domain."""
+    """Makes nodes. Its rewrites change neither the value of an expression nor its domain.
+
+    Attributes
+    ----------
+    code
+        Four integers for each node: its operation and its operands, with -1 for none. A
+        leaf has the number of its input, or of its place in `constants`, as the last one.
+    """
 
     def __init__(self) -> None:
-        self.nodes: dict[Any, Node] = {}
+        self.code = array("i")
+        self.constants: list[Constant] = []
+        self.walks: dict[tuple[Node, ...], list[Node]] = {}  # what `topological` has found
+        self._known: dict[Any, Node] = {}
 
     def input(self, number: int) -> Node:
         """Return the node that reads row `number` of the input."""
-        return self._leaf((INPUT, number), INPUT, number)
+        node = self._known.get((INPUT, number))
+        if node is None:
+            self.code.fromlist([INPUT.code, -1, -1, number])
+            node = Node(self, INPUT, (), True)
+            node.value = number
+            self._known[INPUT, number] = node
+        return node
 
     def constant(self, value: Constant | int) -> Node:
         """Return the node of an exact, finite number."""
-        return self.nodes.get(value) or self._leaf(value, CONSTANT, canonical(value))
+        node = self._known.get(value)
+        if node is None:
+            exact = canonical(value)
+            self.constants.append(exact)
+            self.code.fromlist([CONSTANT.code, -1, -1, len(self.constants) - 1])
+            node = Node(self, CONSTANT, (), False)
+            node.value = exact
+            if type(exact) is float or type(exact) is Fraction:
+                node.rational = exact
+            self._known[exact] = node
+        return node
 
     def undefined(self) -> Node:
         """Return a node that has no value anywhere."""
@@ -113,32 +134,59 @@ class Graph:
 
     def apply(self, op: Op, *operands: Operand) -> Node:
         """Return the node of ``op(*operands)``."""
+        if op.arity == 2:
+            return self.binary(op, *operands)
         args = tuple([a if type(a) is Node else self.constant(a) for a in operands])  # type: ignore[arg-type]
-        if (op is ADD or op is MUL) and args[0].index > args[1].index:
-            args = args[::-1]
-        key = (op, args)
-        node = self.nodes.get(key)
+        node = self._known.get((op, args))
         if node is None:
-            varies = args[0].varies or args[-1].varies or (len(args) == 3 and args[1].varies)
-            if not varies and op in _EXACT:
-                node = self._fold(op, args)
-            if node is None and op in _REWRITES:
-                node = _REWRITES[op](*args)
-            node = self.nodes[key] = node or Node(self, op, args, None, varies)
+            node = self._rewrite(op, args) if op in _SPECIAL else None
+            if node is None:
+                self.code.fromlist([op.code, *[a.index for a in args], -1, -1][:4])
+                node = Node(self, op, args, True in [a.varies for a in args])
+            self._known[op, args] = node
         return node
 
-    def _leaf(self, key: Any, op: Op, value: Any) -> Node:
-        if key not in self.nodes:
-            self.nodes[key] = Node(self, op, (), value, op is INPUT)
-        return self.nodes[key]
+    def binary(self, op: Op, a: Any, b: Any) -> Node:
+        """Do `apply` for two operands. Most nodes are made here, so it is written for speed."""
+        if type(a) is not Node:
+            a = self.constant(a)
+        if type(b) is not Node:
+            b = self.constant(b)
+        if a.index > b.index and (op is ADD or op is MUL):
+            a, b = b, a
+        key = (op, a, b)
+        node = self._known.get(key)
+        if node is None:
+            if a is b or a.op in _INVITING or b.op in _INVITING:
+                node = self._rewrite(op, (a, b))
+            if node is None:
+                self.code.fromlist([op.code, a.index, b.index, -1])
+                node = Node(self, op, (a, b), a.varies or b.varies)
+            self._known[key] = node
+        return node
 
-    def _fold(self, op: Op, args: tuple[Node, ...]) -> Node | None:
-        values = [a.rational for a in args]
-        if None in values or (op is DIV and values[1] == 0):
-            return None
-        exact = Fraction(_EXACT[op](*map(Fraction, values)))  # type: ignore[arg-type]
-        size = exact.numerator.bit_length() + exact.denominator.bit_length()
-        return self.constant(exact) if size <= _LARGEST_FOLDED_BITS else None
+    def _rewrite(self, op: Op, args: tuple[Node, ...]) -> Node | None:
+        node = _REWRITES[op](*args) if op in _REWRITES else None
+        if node is None and args[0].rational is not None and args[-1].rational is not None:
+            exact = _fold(op, [a.rational for a in args])
+            return None if exact is None else self.constant(exact)
+        return node
+
+
+def _fold(op: Op, values: list[Any]) -> Constant | None:
+    """Return the exact result of an operation on rationals, if that is easy."""
+    if op not in _EXACT or (op is DIV and values[1] == 0):
+        return None
+    if op is NEG or (op is not DIV and all(map(_is_short, values))):
+        return _EXACT[op](*values) + 0
+    exact = Fraction(_EXACT[op](*map(Fraction, values)))
+    size = exact.numerator.bit_length() + exact.denominator.bit_length()
+    return exact if size <= _LARGEST_FOLDED_BITS else None
+
+
+def _is_short(value: float | Fraction) -> bool:
+    """Tell whether a number has so few bits that floats add and multiply two of them exactly."""
+    return type(value) is float and abs(value) < 65536 and (value * 1024).is_integer()
 
 
 _LARGEST_FOLDED_BITS = 2400  # holds any float; without a cap, repeated squaring fills the memory
@@ -161,20 +209,15 @@ _EXACT: dict[Op, Callable[..., Any]] = {
 
 
 def _add(a: Node, b: Node) -> Node | None:
-    for this, other in ((a, b), (b, a)):
-        if this.op is NEG:
-            return other - this.args[0]
-        if this.op is CONSTANT and this.value == 0:
-            return other
-    return None
+    if a.op is NEG or b.op is NEG:
+        return b - a.args[0] if a.op is NEG else a - b.args[0]
+    return b if a.rational == 0 else a if b.rational == 0 else None
 
 
 def _sub(a: Node, b: Node) -> Node | None:
     if b.op is NEG:
         return a + b.args[0]
-    if b.op is CONSTANT and b.value == 0:
-        return a
-    return -b if a.op is CONSTANT and a.value == 0 else None
+    return a if b.rational == 0 else -b if a.rational == 0 else None
 
 
 def _mul(a: Node, b: Node) -> Node | None:
@@ -183,8 +226,8 @@ def _mul(a: Node, b: Node) -> Node | None:
     for this, other in ((a, b), (b, a)):
         if this.op is NEG:
             return -(this.args[0] * other)
-        if this.op is CONSTANT and this.value in (1, -1):
-            return other if this.value == 1 else -other
+        if this.rational == 1 or this.rational == -1:
+            return other if this.rational == 1 else -other
     return None
 
 
@@ -216,27 +259,34 @@ _REWRITES: dict[Op, Callable[..., Node | None]] = {
     ops.SELECT: _select,
 }
 
+_SPECIAL = _EXACT.keys() | _REWRITES.keys()
+_INVITING = (CONSTANT, NEG)  # no rule for two different operands applies without one of these
+
 _BY_INDEX = operator.attrgetter("index")
+_MOST_WALKS = 16
 
 
 def topological(roots: Iterable[Node]) -> list[Node]:
-    """Return every node that `roots` depend on, operands before their users."""
-    stack = list(roots)
-    seen = set(stack)
-    while stack:
-        for arg in stack.pop().args:
-            if arg not in seen:
-                seen.add(arg)
-                stack.append(arg)
-    return sorted(seen, key=_BY_INDEX)
+    """Return every node that `roots` depend on, operands first. Do not change the list."""
+    key = tuple(roots)
+    walks = key[0].graph.walks if key else {}
+    if key not in walks:
+        stack, seen = list(key), set(key)
+        while stack:
+            for arg in stack.pop().args:
+                if arg not in seen:
+                    seen.add(arg)
+                    stack.append(arg)
+        if len(walks) >= _MOST_WALKS:
+            walks.clear()
+        walks[key] = sorted(seen, key=_BY_INDEX)
+    return walks[key]
 
 
 def substitute(roots: list[Node], replacements: dict[Node, Node]) -> list[Node]:
-    """Return `roots` with each key of `replacements` replaced by its value."""
+    """Return `roots` with the inputs that are keys of `replacements` replaced by their values."""
     image = dict(replacements)
     for node in topological(roots):
-        if node not in image:
-            changes = any(a in image for a in node.args)
-            if changes:
-                image[node] = node.graph.apply(node.op, *[image.get(a, a) for a in node.args])
+        if node.varies and node.args and node not in image:
+            image[node] = node.graph.apply(node.op, *[image.get(a, a) for a in node.args])
     return [image.get(root, root) for root in roots]

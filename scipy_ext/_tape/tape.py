@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .constants import Constant
-from .graph import Node, topological
-from .operations import CONSTANT, INPUT, OUTPUT
+from .graph import Node
+from .operations import CONSTANT, OUTPUT
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,74 +32,115 @@ class Tape:
         return len(self.code)
 
 
+Integers = NDArray[np.int32]
+
+_CONSTANT, _OUTPUT = CONSTANT.code, OUTPUT.code
+
+
+def assemble(
+    nodes: Integers, roots: Integers, n_outputs: int, work: Integers, code: Integers
+) -> tuple[int, int]:
+    """Write the instructions for `roots` into `code`; return their number and that of the slots.
+
+    `nodes` is a graph's code. The roots are the outputs, the effects, and last of all the lead.
+    `work` has eight rows of zeros, longer than `nodes` and `roots`. This uses only loops and
+    integers, so that numba can compile it.
+
+    Array code does each operation for all data points before the next one, and a gradient
+    revisits them all afterwards. To keep few values alive, we walk the lead depth first and run
+    every other node as soon as its operands are there: all work on one point is then together.
+    """
+    uses, rank, stack, first, after, slot = work[0], work[1], work[2], work[3], work[4], work[5]
+    last_root, root_before = work[6], work[7]  # all links are to a position + 1; 0 ends a list
+    for r in range(len(roots) - 1):
+        uses[roots[r]] += 1
+        root_before[r], last_root[roots[r]] = last_root[roots[r]], r + 1
+    for node in range(len(nodes) - 1, -1, -1):
+        for j in range(1, 4):
+            if uses[node] and nodes[node, 1] >= 0 and nodes[node, j] >= 0:
+                uses[nodes[node, j]] += 1
+
+    ranks, depth, stack[0] = 0, 1, roots[len(roots) - 1]
+    while depth:
+        node, latest = stack[depth - 1], -1
+        for j in range(1, 4):
+            arg = nodes[node, j]
+            if nodes[node, 1] >= 0 and arg > latest and nodes[arg, 1] >= 0 and not rank[arg]:
+                latest = arg
+        if latest >= 0:
+            stack[depth] = latest
+            depth += 1
+        else:
+            ranks += 1
+            rank[node] = ranks
+            depth -= 1
+    for node in range(len(nodes)):
+        if uses[node] and nodes[node, 1] >= 0 and not rank[node]:
+            for j in range(1, 4):
+                if nodes[node, j] >= 0:
+                    rank[node] = max(rank[node], rank[nodes[node, j]])
+    for node in range(len(nodes) - 1, -1, -1):  # a linked list for each rank
+        if uses[node] and nodes[node, 1] >= 0:
+            after[node], first[rank[node]] = first[rank[node]], node + 1
+
+    rows = n_slots = n_free = 0  # from here on, `stack` has the free slots, and `slot` slot + 1
+    for step in range(ranks + len(roots)):
+        link = first[step] if step <= ranks else roots[step - ranks - 1] + 1
+        while link:
+            node = link - 1
+            for j in range(1, 5):  # a leaf waits for its first user
+                item = node if j == 4 else nodes[node, j] if nodes[node, 1] >= 0 else -1
+                if item < 0 or slot[item]:
+                    continue
+                if not n_free:
+                    stack[0], n_free, n_slots = n_slots, 1, n_slots + 1
+                n_free -= 1
+                slot[item] = stack[n_free] + 1
+                code[rows, 0], code[rows, 1] = nodes[item, 0], stack[n_free]
+                code[rows, 2] = nodes[item, 3]
+                rows += 1
+                for m in range(1, 4):
+                    arg = nodes[item, m]
+                    if nodes[item, 1] >= 0 and arg >= 0:
+                        code[rows - 1, m + 1] = slot[arg] - 1
+                        uses[arg] -= 1
+                        if not uses[arg]:
+                            stack[n_free] = slot[arg] - 1
+                            n_free += 1
+                r = last_root[item]
+                while r:
+                    if r <= n_outputs:
+                        code[rows, 0], code[rows, 1], code[rows, 2] = _OUTPUT, r - 1, slot[item] - 1
+                        rows += 1
+                    uses[item] -= 1
+                    r = root_before[r - 1]
+                if not uses[item]:
+                    stack[n_free] = slot[item] - 1
+                    n_free += 1
+            link = after[node] if step <= ranks else 0
+    return rows, n_slots
+
+
 def flatten(
-    outputs: Sequence[Node], effects: Sequence[Node] = (), lead: Node | None = None
+    outputs: Sequence[Node],
+    effects: Sequence[Node] = (),
+    lead: Node | None = None,
+    assembler: Callable[..., tuple[int, int]] = assemble,
 ) -> Tape:
     """Return the tape that computes `outputs`, and also runs `effects`, which can kill a box.
 
     `lead` is the expression that the rest was derived from; by default, the first output.
+    `assembler` may be a compiled `assemble`.
     """
-    order = _schedule([*outputs, *effects], lead or outputs[0])
-    last_user = {arg: node for node in order for arg in node.args}
-    rows_of: dict[Node, list[int]] = {}
-    for row, node in enumerate(outputs):
-        rows_of.setdefault(node, []).append(row)
-
-    code: list[int] = []
-    constants: list[Constant] = []
-    slot_of: dict[Node, int] = {}
-    free: list[int] = []
-    n_slots = 0
-    for node in order:
-        if not free:
-            free.append(n_slots)
-            n_slots += 1
-        slot = slot_of[node] = free.pop()
-        if node.op is CONSTANT:
-            code += (CONSTANT.code, slot, len(constants), 0, 0)
-            constants.append(node.value)
-        elif node.op is INPUT:
-            code += (INPUT.code, slot, node.value, 0, 0)
-        else:
-            code += (node.op.code, slot, *[slot_of[a] for a in node.args], 0, 0)[:5]
-            for arg in node.args:
-                if last_user[arg] is node and arg in slot_of:
-                    free.append(slot_of.pop(arg))
-        for row in rows_of.get(node, ()):
-            code += (OUTPUT.code, row, slot, 0, 0)
-        if node not in last_user:
-            free.append(slot)
-    return Tape(np.array(code, np.int32).reshape(-1, 5), tuple(constants), len(outputs), n_slots)
-
-
-_FITS_IN_CACHE = 400  # nodes
-
-
-def _schedule(roots: list[Node], lead: Node) -> list[Node]:
-    """Order the nodes so that few are alive at a time.
-
-    Array code creates each operation for all data points before the next one, and a gradient
-    revisits them all afterwards. So we walk `lead` depth first, and run every other node
-    as soon as its operands are there: all work on one data point then happens together.
-    """
-    nodes = topological(roots)
-    if len(nodes) <= _FITS_IN_CACHE:
-        return nodes
-    rank: dict[Node, int] = {}
-    stack = [lead]
-    while stack:
-        node = stack[-1]
-        waiting = [a for a in node.args if a not in rank]
-        if waiting:
-            stack.append(max(waiting, key=lambda a: a.index))
-        else:
-            rank[stack.pop()] = len(rank)
-    for node in nodes:
-        if node not in rank:
-            rank[node] = max([rank[a] for a in node.args], default=0)
-    order: dict[Node, None] = {}
-    for node in sorted([node for node in nodes if node.args], key=rank.__getitem__):
-        for arg in node.args:  # a leaf waits for its first user
-            order[arg] = None
-        order[node] = None
-    return list(order | dict.fromkeys(roots))
+    graph = outputs[0].graph
+    roots = [node.index for node in (*outputs, *effects, lead or outputs[0])]
+    size = max(roots) + 1
+    nodes = np.array(graph.code[: 4 * size], np.int32).reshape(size, 4)
+    code = np.zeros((size + len(outputs), 5), np.int32)
+    work = np.zeros((8, size + len(roots)), np.int32)
+    rows, n_slots = assembler(nodes, np.array(roots, np.int32), len(outputs), work, code)
+    code = code[:rows].copy()
+    loads = (code[:, 0] == _CONSTANT).nonzero()[0]
+    constants = tuple([graph.constants[i] for i in code[loads, 2].tolist()])
+    code[loads, 2] = np.arange(len(loads))
+    return Tape(code, constants, len(outputs), n_slots)

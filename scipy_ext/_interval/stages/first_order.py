@@ -2,59 +2,102 @@
 
 from __future__ import annotations
 
-from ..._tape import ANYTHING, Node
-from ..._tape.operations import ABS, HULL, LOWER, LT, MEET, SELECT, UPPER
+from functools import lru_cache
+
+import numpy as np
+
+from ..._arithmetic import Evaluator
+from ..._tape import ANYTHING, Node, conjunction
+from ..._tape.operations import ABS, HULL, LOWER, MEET, SELECT, UPPER
+from ..boxes import Array, Boxes
+from ..loading import load_nodes
 from ..model import Model
-from .stage import TapeStage, dot, narrow_linear, on_grid
+from ..problem import Constraint
+from ..region import Region, Shape
+from .stage import Outcome, Rows, TapeStage, cost_of, dot, narrow_linear, on_grid
 
 
 def natural_bound(model: Model) -> TapeStage:
     """Evaluate the objective as it is written, which is enough to discard many boxes."""
     value = MEET(model.objective, model.value)
-    return TapeStage(model.load([*model.x, value, *model.slopes], _must_be_feasible(model)))
+    return TapeStage(model.load([*model.x, value, *model.slopes], [MEET(model.feasible, 1)]))
 
 
-def first_order(model: Model) -> TapeStage:
-    """Narrow the box with an enclosure of the gradient, and probe its centre."""
-    gradient = model.guarded(model.gradient)
-    sides = [downhill(model, i, slope) for i, slope in enumerate(gradient)]
-    centre = model.centre(sides)
-    at_centre, feasible = model.at(centre, [model.objective, model.feasible])
+class FirstOrder:
+    """Narrows each box with an enclosure of the gradient, and probes its centre.
 
-    steps = [x - c for x, c in zip(sides, centre, strict=True)]
-    value, steps = narrow_linear(at_centre, gradient, steps, MEET(model.objective, model.value))
-    sides = [MEET(x, c + step) for x, c, step in zip(sides, centre, steps, strict=True)]
-
-    slopes = _relative_smear(model, gradient) if model.constraints else gradient
-    probe = [*centre, SELECT(feasible, at_centre, ANYTHING)]
-    outputs = [*on_grid(sides, model.integers), value, *slopes, *probe]
-    return TapeStage(model.load(outputs, _must_be_feasible(model)))
-
-
-def _must_be_feasible(model: Model) -> list[Node]:
-    return [] if model.feasible.rational == 1 else [MEET(model.feasible, 1)]
-
-
-def downhill(model: Model, i: int, slope: Node) -> Node:
-    """Where the objective is strictly monotone, keep only the lower face of side `i`.
-
-    If the slope goes on beyond the face, then even that is kept only where it is a bound.
+    Every search needs this stage, so it is made to cost little to build: of its four tapes, one is
+    the model's gauge and two depend only on the shape of the problem.
     """
-    x, goes_on = model.x[i], model.stationary_inside[i]
-    left = SELECT(goes_on, model.bound(i, upper=False), LOWER(x))
-    right = SELECT(goes_on, model.bound(i, upper=True), UPPER(x))
-    face = SELECT(LT(0, LOWER(slope)), left, SELECT(LT(UPPER(slope), 0), right, x))
-    return MEET(x, SELECT(model.unhindered[i], face, x))
+
+    def __init__(self, model: Model) -> None:
+        self._slopes = model.gauge.evaluator
+        self._values = model.load([model.objective, model.feasible])
+        self._monotonicity = _monotonicity(model.shape, model.arithmetic)
+        self._mean_value = _mean_value(model.shape.integers, model.arithmetic)
+        self._bounds = np.array([model.finite_bounds.ravel()] * 2)
+        tapes = (self._slopes, self._values, self._monotonicity, self._mean_value)
+        self.cost = sum(map(cost_of, tapes))
+
+    def __call__(self, boxes: Boxes, guess: Array) -> Outcome:
+        known = np.concatenate([boxes[:, : len(guess) + 1], self._slopes(boxes)[0]], axis=1)
+        reduced, alive = self._monotonicity(known, self._bounds)
+        known = np.concatenate([reduced, self._values(reduced)[0]], axis=1)
+        narrowed, still_alive = self._mean_value(known)
+        return narrowed, alive & still_alive
 
 
-def _relative_smear(model: Model, gradient: list[Node]) -> list[Node]:
+@lru_cache(maxsize=64)
+def _monotonicity(shape: Shape, arithmetic: str) -> Evaluator:
+    """Read sides, value, a gauge's reading and bounds; output centres, a batch and the gradient."""
+    n, rows = len(shape.integers), Rows()
+    x, value, objective, bodies = rows(n), rows.one(), rows.one(), rows(len(shape.constraints))
+    defined, regular, gradient, jacobian = (
+        rows.one(),
+        rows.one(),
+        rows(n),
+        [rows(n) for _ in bodies],
+    )
+    region = Region(shape, x, rows(n), rows(n), bodies, regular)
+    constraints = region.constraints(bodies)
+
+    sides = [region.downhill(i, slope) for i, slope in enumerate(gradient)]
+    slopes = _relative_smear(shape, x, gradient, constraints, jacobian) if bodies else gradient
+    outputs = [*region.centre(sides), *sides, MEET(objective, value), *slopes, *gradient]
+    feasible = conjunction(rows.graph, [defined, *(c.holds() for c in constraints)])
+    return load_nodes(arithmetic, outputs, [MEET(feasible, 1)])
+
+
+@lru_cache(maxsize=64)
+def _mean_value(integers: tuple[bool, ...], arithmetic: str) -> Evaluator:
+    """Read what `_monotonicity` gave and the centres' values; output a batch and its probes."""
+    n, rows = len(integers), Rows()
+    centre, x, value, slopes, gradient = rows(n), rows(n), rows.one(), rows(n), rows(n)
+    at_centre, feasible = rows(2)
+
+    steps = [a - c for a, c in zip(x, centre, strict=True)]
+    value, steps = narrow_linear(at_centre, gradient, steps, value)
+    x = [MEET(a, c + step) for a, c, step in zip(x, centre, steps, strict=True)]
+    probe = [*centre, SELECT(feasible, at_centre, ANYTHING)]
+    return load_nodes(arithmetic, [*on_grid(x, integers), value, *slopes, *probe])
+
+
+def _relative_smear(
+    shape: Shape,
+    x: list[Node],
+    gradient: list[Node],
+    constraints: list[Constraint],
+    jacobian: list[list[Node]],
+) -> list[Node]:
     """Sum each variable's share in the variation of the objective and of each open constraint."""
-    zero = model.graph.constant(0)
-    widths = [UPPER(x) - LOWER(x) for x in model.x]
-    weights = [model.graph.constant(1)] + [UPPER(~c.holds()) for c in model.constraints]
-    total = [zero] * model.n
-    for weight, row in zip(weights, [gradient, *model.jacobian], strict=True):
-        sizes = [g if g.rational == 0 else UPPER(ABS(g)) for g in row]
-        share = weight / (dot(sizes, widths, zero) + 1e-300)
-        total = [dot([share], [size], t) for t, size in zip(total, sizes, strict=True)]
+    graph = x[0].graph
+    widths = [UPPER(side) - LOWER(side) for side in x]
+    weights = [graph.constant(1)] + [UPPER(~c.holds()) for c in constraints]
+    columns = [range(len(x)), *(variables for _, _, variables in shape.constraints)]
+    total = [graph.constant(0)] * len(x)
+    for weight, row, variables in zip(weights, [gradient, *jacobian], columns, strict=True):
+        sizes = [UPPER(ABS(row[i])) for i in variables]
+        share = weight / dot(sizes, [widths[i] for i in variables], graph.constant(1e-300))
+        for i, size in zip(variables, sizes, strict=True):
+            total[i] += share * size
     return [HULL(0, t) for t in total]

@@ -22,12 +22,12 @@ def stationarity(model: Model) -> TapeStage | None:
     """
     if model.regular.rational != 1 or any(n.op is SELECT for n in topological(model.gradient)):
         return None
-    requirements = []
+    region, requirements = model.region, []
     for i, (x, slope) in enumerate(zip(model.x, model.gradient, strict=True)):
-        most = SELECT(LT(model.bound(i, upper=False), x), 0, NONNEGATIVE)
-        least = -SELECT(LT(x, model.bound(i, upper=True)), 0, NONNEGATIVE)
+        most = SELECT(LT(region.lower[i], x), 0, NONNEGATIVE)
+        least = -SELECT(LT(x, region.upper[i]), 0, NONNEGATIVE)
         requirements.append(
-            (slope, SELECT(model.stationary_inside[i], HULL(least, most), ANYTHING))
+            (slope, SELECT(region.stationary_inside[i], HULL(least, most), ANYTHING))
         )
     return _contractor(model, requirements)
 

@@ -7,18 +7,17 @@ arithmetic (Neumaier and Shcherbina, 2004).
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
-from ..._arithmetic import Evaluator, load
-from ..._tape import ANYTHING, Graph, Uncertain, defined, flatten
+from ..._arithmetic import Evaluator
+from ..._tape import ANYTHING, Uncertain, defined
 from ..._tape.linearisation import linearise
 from ..._tape.operations import LOWER, MAX, MEET, MID, MIN, MUL_REV, SELECT, UPPER
 from ..boxes import Array, Boxes, count, sides
+from ..loading import load_nodes
 from ..model import Model
 from .simplex import multipliers
-from .stage import Outcome, cost_of, dot, narrow_linear, on_grid, with_points
+from .stage import Outcome, Rows, cost_of, dot, narrow_linear, on_grid, with_points
 
 _POINTS = 2
 
@@ -65,21 +64,16 @@ def _planes(model: Model) -> tuple[Evaluator, list[list[int]]]:
 
 def _narrowing(model: Model, columns: list[list[int]]) -> Evaluator:
     """Read a batch, its planes and their multipliers, and output the narrowed batch."""
-    graph = Graph()
-    zero = graph.constant(0)
-    inputs = map(graph.input, itertools.count())
-    x, value, slopes = (
-        [next(inputs) for _ in model.x],
-        next(inputs),
-        [next(inputs) for _ in model.x],
-    )
-    planes = [(next(inputs), {i: next(inputs) for i in row}) for row in columns * _POINTS]
+    rows = Rows()
+    zero = rows.graph.constant(0)
+    x, value, slopes = rows(model.n), rows.one(), rows(model.n)
+    planes = [(rows.one(), {i: rows.one() for i in row}) for row in columns * _POINTS]
     limits = [None, *(Uncertain(c.lo, c.hi) for c in model.constraints)] * _POINTS
 
     offset = objective_weight = zero
     reduced = [zero] * model.n
     for (plane_offset, plane_slopes), limit in zip(planes, limits, strict=True):
-        weight = next(inputs)
+        weight = rows.one()
         if limit is None:
             objective_weight += weight
         offset += weight * (plane_offset if limit is None else plane_offset - limit)
@@ -87,4 +81,4 @@ def _narrowing(model: Model, columns: list[list[int]]) -> Evaluator:
             reduced[i] += weight * slope
     total, x = narrow_linear(offset, reduced, x, objective_weight * value)
     value = MEET(value, MUL_REV(total, objective_weight, value))
-    return load(flatten([*on_grid(x, model.integers), value, *slopes]), model.arithmetic)
+    return load_nodes(model.arithmetic, [*on_grid(x, model.integers), value, *slopes])

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 
-from ..._arithmetic import Evaluator, load
-from ..._tape import ANYTHING, NONNEGATIVE, Graph, Node, flatten, hessian
+from ..._arithmetic import Evaluator
+from ..._tape import ANYTHING, NONNEGATIVE, Node, hessian
 from ..._tape.operations import LOWER, LT, MEET, MID, MUL_REV, SELECT, SQR, UPPER
 from ..boxes import Array, Boxes, count
+from ..loading import load_nodes
 from ..model import Model
 from .quadratic_hints import quadratic_hints
-from .stage import Outcome, cost_of, dot, narrow_linear, on_grid, with_points
+from .stage import Outcome, Rows, cost_of, dot, narrow_linear, on_grid, with_points
 
 Matrix = list[list[Node]]
 
@@ -47,12 +46,12 @@ def _expansion(model: Model, rows: Matrix, pattern: tuple[tuple[int, int], ...])
     value, *gradient = model.at(centre, [model.objective, *model.gradient])
     sides, vanishes = [], []
     for i, x in enumerate(model.x):
-        lo, hi = model.bound(i, upper=False), model.bound(i, upper=True)
-        applies = smooth & model.stationary_inside[i]
+        lo, hi = model.region.lower[i], model.region.upper[i]
+        applies = smooth & model.region.stationary_inside[i]
         # Along a concave direction a minimiser is at a bound: at the one that the box can reach.
         ends = SELECT(LT(lo, LOWER(x)), hi, SELECT(LT(UPPER(x), hi), lo, x))
         sides.append(MEET(x, SELECT(applies & LT(rows[i][i], 0), ends, x)))
-        vanishes.append(smooth & model.slope_vanishes(i))
+        vanishes.append(smooth & model.region.slope_vanishes(i))
     batch = [*sides, model.value, *model.slopes]
     entries = [rows[i][j] for i, j in pattern]
     outputs = [*batch, *centre, SELECT(smooth, value, ANYTHING), *gradient, *vanishes, *entries]
@@ -64,28 +63,23 @@ def _narrowing(
     n: int, pattern: tuple[tuple[int, int], ...], integers: tuple[bool, ...], arithmetic: str
 ) -> Evaluator:
     """Read an expansion and its hints, and output the narrowed batch."""
-    graph = Graph()
-    zero = graph.constant(0)
-    inputs: Iterator[Node] = map(graph.input, itertools.count())
-
-    def take(number: int) -> list[Node]:
-        return list(itertools.islice(inputs, number))
-
-    x, (value,), slopes = take(n), take(1), take(n)
-    centre, (at_centre,), gradient, vanishes = take(n), take(1), take(n), take(n)
+    rows = Rows()
+    zero = rows.graph.constant(0)
+    x, value, slopes = rows(n), rows.one(), rows(n)
+    centre, at_centre, gradient, vanishes = rows(n), rows.one(), rows(n), rows(n)
     curvature = [[zero] * n for _ in range(n)]
     for i, j in pattern:
-        curvature[i][j] = curvature[j][i] = next(inputs)
-    factor = [take(i + 1) + [zero] * (n - i - 1) for i in range(n)]
-    tangent = take(n)
-    inverse = [take(n) for _ in range(n)]
+        curvature[i][j] = curvature[j][i] = rows.one()
+    factor = [rows(i + 1) + [zero] * (n - i - 1) for i in range(n)]
+    tangent = rows(n)
+    inverse = [rows(n) for _ in range(n)]
 
     steps = [a - c for a, c in zip(x, centre, strict=True)]
     value, steps = _quadratic_bound(at_centre, gradient, curvature, factor, tangent, steps, value)
     residual = [SELECT(v, g, ANYTHING) for v, g in zip(vanishes, gradient, strict=True)]
     steps = _gauss_seidel(residual, curvature, inverse, steps)
     x = [MEET(a, c + step) for a, c, step in zip(x, centre, steps, strict=True)]
-    return load(flatten([*on_grid(x, integers), value, *slopes]), arithmetic)
+    return load_nodes(arithmetic, [*on_grid(x, integers), value, *slopes])
 
 
 def _quadratic_bound(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arithmetic import Evaluator, PreciseEvaluator
-from ..._tape import NONNEGATIVE, Node, ops
+from ..._tape import NONNEGATIVE, Graph, Node, ops
 from ..boxes import Array, Boxes
 
 Outcome = tuple[Array, NDArray[np.bool_]]
@@ -55,6 +56,20 @@ class TapeStage:
 
     def __call__(self, boxes: Boxes, guess: Array) -> Outcome:
         return self.evaluator(boxes)
+
+
+class Rows:
+    """Hands out the inputs of a new graph, in the order in which a tape is to read them."""
+
+    def __init__(self) -> None:
+        self.graph = Graph()
+        self._numbers = itertools.count()
+
+    def one(self) -> Node:
+        return self.graph.input(next(self._numbers))
+
+    def __call__(self, number: int) -> list[Node]:
+        return [self.one() for _ in range(number)]
 
 
 def dot(left: Sequence[Node], right: Sequence[Node], start: Node) -> Node:

@@ -1,0 +1,18 @@
+"""From nodes to an evaluator, as quickly as can be: short searches spend their time here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._arithmetic import Evaluator, load
+from .._arithmetic.jit import kernel
+from .._tape import Node, flatten
+from .._tape.tape import assemble
+
+_assemble = kernel(assemble)
+
+
+def load_nodes(
+    arithmetic: str, outputs: Sequence[Node], effects: Sequence[Node] = (), lead: Node | None = None
+) -> Evaluator:
+    return load(flatten(outputs, effects, lead, _assemble), arithmetic)

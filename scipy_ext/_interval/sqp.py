@@ -1,0 +1,80 @@
+"""A local search under constraints, by scipy's SLSQP. Its point is only a proposal."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from .boxes import Array
+from .points import Gauge, Reading
+
+
+class _OutOfSteps(Exception):
+    pass
+
+
+class Path:
+    """The last point of a local search, with the values and slopes there."""
+
+    def __init__(self, read: Callable[[Array], Reading], start: Array, most_steps: float) -> None:
+        self._read = read
+        self._most_steps = most_steps
+        self.steps = 0
+        self._visit(start)
+
+    def move(self, x: Array) -> Path:
+        if x.tobytes() != self.point.tobytes():
+            if self.steps >= self._most_steps or not np.isfinite(x).all():
+                raise _OutOfSteps
+            self._visit(x)
+        return self
+
+    def _visit(self, x: Array) -> None:
+        reading = self._read(x)
+        self.steps += 1
+        self.point = x
+        self.values = reading.values[1] if reading.defined else reading.values[1] + np.nan
+        self.slopes = (reading.slopes[0] + reading.slopes[1]) / 2
+
+
+def follow(path: Path, gauge: Gauge, lower: Array, upper: Array) -> None:
+    """Move `path` towards a local minimum. SLSQP sees scaled functions: it needs them."""
+    start, span = path.point, upper - lower
+    unit = np.where((span > 0) & (span < np.inf), span, np.abs(start) + 1)
+    norms = np.linalg.norm(path.slopes * unit, axis=1)
+    weights = np.where((norms > 0) & (norms < np.inf), 1 / norms, 1.0)
+
+    def at(u: Array) -> Path:
+        return path.move(start + u * unit)
+
+    def group(kind: str, rows: Array, signs: Array, limits: Array) -> dict[str, Any]:
+        scale = signs * weights[rows]
+        return {
+            "type": kind,
+            "fun": lambda u: scale * (at(u).values[rows] - limits),
+            "jac": lambda u: scale[:, None] * at(u).slopes[rows] * unit,
+        }
+
+    equal = np.flatnonzero(gauge.equalities)
+    above = np.flatnonzero(~gauge.equalities & (gauge.lo > -np.inf))
+    below = np.flatnonzero(~gauge.equalities & (gauge.hi < np.inf))
+    groups = [group("eq", equal + 1, np.ones(len(equal)), gauge.lo[equal])] if len(equal) else []
+    if len(above) + len(below):
+        signs = np.repeat([1.0, -1.0], [len(above), len(below)])
+        limits = np.concatenate([gauge.lo[above], gauge.hi[below]])
+        groups.append(group("ineq", np.concatenate([above, below]) + 1, signs, limits))
+    with contextlib.suppress(_OutOfSteps):
+        result = minimize(
+            lambda u: weights[0] * at(u).values[0],
+            np.zeros(len(start)),
+            jac=lambda u: weights[0] * at(u).slopes[0] * unit,
+            method="SLSQP",
+            bounds=Bounds((lower - start) / unit, (upper - start) / unit),
+            constraints=groups,
+            options={"ftol": 1e-12, "maxiter": 60},
+        )
+        at(result.x)
