@@ -36,7 +36,8 @@ def _worst_error(name, head, polynomial):
     whole, worst = getattr(series, name), 0
     first = [mp.mpf(c.numerator) / c.denominator for c in map(whole.coefficient, range(head))]
     for x in np.linspace(whole.low + 1e-9, whole.high, 200).tolist():
-        rest = (FUNCTIONS[name](mp.mpf(x)) - mp.polyval(first[::-1], x)) / mp.mpf(x) ** head
+        powers = [mp.mpf(x) ** k for k in range(head + 1)]
+        rest = (FUNCTIONS[name](powers[1]) - mp.fdot(first, powers[:head])) / powers[head]
         worst = max(worst, *(abs(y - rest) for y in _evaluations(polynomial.coefficients, x)))
     return worst
 

@@ -23,6 +23,8 @@ _SHORTCUTS: dict[int, Callable[[Interval, Interval, int], Interval]] = {
     ops.ADD.code: libmp.mpi_add,
     ops.SUB.code: libmp.mpi_sub,
     ops.MUL.code: libmp.mpi_mul,
+    ops.NEG.code: lambda a, _, prec: libmp.mpi_neg(a, prec),
+    ops.SQR.code: lambda a, _, prec: libmp.mpi_pow_int(a, 2, prec),
 }
 
 

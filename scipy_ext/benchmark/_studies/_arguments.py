@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._tape import ops
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]
 
 LARGEST = sys.float_info.max
 

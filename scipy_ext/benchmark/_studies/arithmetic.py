@@ -100,11 +100,11 @@ _START = """
 import time
 from scipy_ext._tape import Tape, ops
 import numpy as np
-start = time.perf_counter()
+start = time.process_time()
 from scipy_ext._arithmetic import load
 code = [[getattr(ops, name.upper()).code, 1, 0, 0, 0] for name in {names}]
 load(Tape(np.array(code, np.int32), (), 0, 2), "compiled")
-print(time.perf_counter() - start)
+print(time.process_time() - start)
 """
 
 _SEARCH = [
@@ -132,7 +132,7 @@ def _start_up() -> Table:
         "every operation": everything,
     }
     return Table(
-        "Seconds until the compiled arithmetic is ready",
+        "Seconds of CPU until the compiled arithmetic is ready",
         ["kernels for", "first process", "later processes"],
         [[name, *_start(names)] for name, names in cases.items()],
         note="With the import of numba, and all the algebra and set operations that a search uses.",
