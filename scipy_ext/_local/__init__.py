@@ -9,6 +9,7 @@ from .methods import (
     nonlinear_cg,
     rn_cg,
 )
+from .unirandi import unirandi
 
 __all__ = [
     "damped_bfgs",
@@ -18,4 +19,5 @@ __all__ = [
     "damped_lbfgs",
     "nonlinear_cg",
     "rn_cg",
+    "unirandi",
 ]

@@ -8,16 +8,13 @@ from scipy.linalg import blas, lapack
 
 from .box import Box, model_step
 from .damping import Damping, Theta
-from .direction import Direction, Move, blind_step
+from .diagonal import starting_diagonal
+from .direction import Direction, Move, blind_step, secant
 from .landscape import Point
-
-T = dict(mode=0, cap=1e300, init=0)
 
 
 class Broyden(Direction):
-    """``d = -H g``. Only the upper triangle of H is kept, and H is `_gamma` times what is stored."""
-
-    exactness = 0.9
+    """``d = -H g``. H is `_gamma` times the matrix whose upper triangle is stored."""
 
     def __init__(
         self,
@@ -47,8 +44,9 @@ class Broyden(Direction):
     def propose(self, point: Point) -> tuple[np.ndarray, float]:
         x, g = point.x, point.g
         self._Bd: np.ndarray | None = -g
+        self.slack = 0.1 if self._blind else 0.5  # the first step sets the scale of H
         if self._blind and self.self_scaling:
-            self._gamma = blind_step(point, self.box.feasible_part(x, -g))
+            self._guess_scale(point)
         d = blas.dsymv(-self._gamma, self._H, g)
         if not self.box.is_open:
             d, self._Bd = model_step(self.box, x, g, partial(self._on_face, g, d), rounds=10)
@@ -57,6 +55,12 @@ class Broyden(Direction):
             decrease = max(self._decrease, 1e-15 * abs(point.f))
             return d, min(1.0, 2.02 * decrease / -slope) if slope < 0 < decrease else 1.0
         return d, blind_step(point, d) if self._blind and not self.self_scaling else 1.0
+
+    def _guess_scale(self, point: Point) -> None:
+        g = self.box.projected_gradient(point.x, point.g)
+        diagonal = starting_diagonal(point.x, g)
+        np.fill_diagonal(self._H, 1 if diagonal is None else diagonal)
+        self._gamma = blind_step(point, -g * self._H.diagonal())
 
     def _on_face(
         self, g: np.ndarray, newton: np.ndarray, held: np.ndarray, steps: np.ndarray
@@ -76,39 +80,48 @@ class Broyden(Direction):
 
     def update(self, move: Move) -> None:
         self._decrease = move.old.f - move.new.f
-        s, y = move.secant_pair(self.box)
+        s, y, sy, skew = secant(move, self.box, at_end=self.self_scaling)
         Hy = blas.dsymv(self._gamma, self._H, y)
-        sy, yHy = float(s @ y), float(y @ Hy)
+        yHy = float(y @ Hy)
+        if sy == 0 or not math.isfinite(yHy / sy):
+            return
         if self._Bd is None or not move.straight:
             # Without B s there is no b, and only the plain BFGS update can do without it.
-            if sy > 1e-10 * math.sqrt(s @ s) * math.sqrt(y @ y):
-                self._apply(s, Hy, sy, yHy, psi=1.0)
+            if sy > 0 and yHy > 0:
+                tau = self._rescale(sy / yHy if self._blind and self.self_scaling else 1.0)
+                self._apply(s, tau * Hy, sy, tau * yHy, psi=1.0)
             return
         sBs = move.alpha * float(s @ self._Bd)
-        if not (sBs > 0 and sy != 0 and math.isfinite(yHy / sy + sBs / sy)):
+        if not 0 < sBs < math.inf:
             return
         if self.self_scaling and sy > 0 and yHy > 0:
-            tau = self._scaling(sy, yHy, sBs)
-            self._gamma *= tau
+            # 1 / h at first (Oren and Luenberger, 1974), and later sqrt(b / h) if that enlarges H.
+            tau = self._rescale(sy / yHy if self._blind else max(1.0, math.sqrt(sBs / yHy)))
             Hy, yHy, sBs = tau * Hy, tau * yHy, sBs / tau
+        self._damp_and_apply(s, Hy, sy, yHy, sBs, skew)
+
+    def _rescale(self, tau: float) -> float:
+        tau = tau if 0 < self._gamma * tau < math.inf else 1.0
+        self._gamma *= tau
+        return tau
+
+    def _damp_and_apply(
+        self, s: np.ndarray, Hy: np.ndarray, sy: float, yHy: float, sBs: float, skew: float
+    ) -> None:
         b, h = sBs / sy, yHy / sy
         theta = self.theta(b, h)
-        phi = self.damping(sy / sBs, max(b * h - 1, 0.0), theta)
+        phi = self.damping(sy / sBs, max(b * h - 1, 0.0), theta, skew)
         if phi != 1:  # y becomes z = phi y + (1 - phi) B s
             Hy = phi * Hy + (1 - phi) * s
             yHy = phi * phi * yHy + 2 * phi * (1 - phi) * sy + (1 - phi) ** 2 * sBs
             sy = phi * sy + (1 - phi) * sBs
-            b, h = sBs / sy, yHy / sy
-            theta = self.theta(b, h)
+        if not (sy > 0 and yHy != 0):
+            return
+        b, h = sBs / sy, yHy / sy
+        theta = self.theta(b, h)
         singularity = 1 + theta * (b * h - 1)
-        if sy > 0 and yHy != 0 and abs(singularity) > 1e-8:
+        if abs(singularity) > 1e-8:
             self._apply(s, Hy, sy, yHy, psi=(1 - theta) / singularity)
-
-    def _scaling(self, sy: float, yHy: float, sBs: float) -> float:
-        """Return the factor for H: 1 / h at first (Oren and Luenberger), later never below 1."""
-        if self._blind:
-            return (sy / yHy, math.sqrt(sBs / yHy), sBs / sy)[T["init"]]
-        return min(T["cap"], max(1.0, (math.sqrt(sBs / yHy), sy / yHy, sBs / sy)[T["mode"]]))
 
     def _apply(self, s: np.ndarray, Hy: np.ndarray, sy: float, yHy: float, psi: float) -> None:
         """Add ``s s' / s'y - Hy Hy' / y'Hy + psi y'Hy v v'``, with ``v = s / s'y - Hy / y'Hy``."""

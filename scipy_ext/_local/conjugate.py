@@ -7,10 +7,9 @@ import numpy as np
 
 from .betas import Beta, Step
 from .box import Box
+from .diagonal import starting_diagonal
 from .direction import Direction, Move, blind_step
 from .landscape import Point
-
-T = dict(period=6, quad=3, tol=1e-3, mix=0.5, powell=0.2)
 
 
 class Restart:
@@ -35,23 +34,22 @@ class DaiKouRestart(Restart):
     """Restart on entering a region where f is quadratic (Dai and Kou, 2013), and periodically."""
 
     def __init__(self, n: int) -> None:
-        super().__init__(T["period"] * n)
+        super().__init__(6 * n)
         self._quadratic_steps = 0
 
     def __call__(self, step: Step, move: Move, age: int) -> bool:
         trapezium = step.alpha * (step.g_old @ step.d + step.g @ step.d) / 2
-        quadratic = abs(move.new.f - move.old.f - trapezium) <= T["tol"] * abs(trapezium) + T.get(
-            "nz", 1e-14
-        ) * abs(move.new.f)
+        misfit = abs(move.new.f - move.old.f - trapezium)
+        quadratic = misfit <= 1e-3 * (abs(trapezium) + move.blur)
         self._quadratic_steps = min(self._quadratic_steps + 1, age) if quadratic else 0
-        return age >= self.period or self._quadratic_steps == T["quad"] != age
+        return age >= self.period or self._quadratic_steps == 3 != age
 
 
 class ConjugateGradient(Direction):
     """``d+ = -P g + beta d``, on the variables that no bound holds."""
 
-    c2 = 0.3
-    exactness = 0.0
+    c2 = 0.5
+    slack = 0.0
 
     def __init__(
         self,
@@ -59,11 +57,13 @@ class ConjugateGradient(Direction):
         beta: Beta,
         restart: Restart,
         precondition: Callable[[np.ndarray], np.ndarray] | None,
+        self_scaling: bool,
         unit_restarts: bool,
     ) -> None:
         self.box, self.beta, self.restart = box, beta, restart
         self.precondition = precondition
         self.unit_restarts = unit_restarts
+        self.self_scaling = self_scaling
         self.reset()
 
     def reset(self) -> None:
@@ -76,6 +76,9 @@ class ConjugateGradient(Direction):
     def propose(self, point: Point) -> tuple[np.ndarray, float]:
         move, self._move = self._move, None
         g = self.box.projected_gradient(point.x, point.g)
+        if move is None and self.self_scaling:
+            diagonal = starting_diagonal(point.x, g)
+            self.precondition = None if diagonal is None else diagonal.__mul__
         Pg = self._preconditioned(point, g)
         self._age += 1
         d, Md, slope = self._conjugate(move, point, g, Pg) if move else (g, g, math.nan)
@@ -86,7 +89,8 @@ class ConjugateGradient(Direction):
         if self.unit_restarts and self._age == 0:
             alpha = 1.0
         elif move and slope < 0:
-            alpha = move.alpha * (self._slope / slope) ** T["mix"]
+            # Between the last step length, and the one that promises the same decrease.
+            alpha = move.alpha * (self._slope / slope) ** (1 / 3)
         else:
             alpha = blind_step(point, d)
         self._g, self._Pg, self._Md, self._slope = g, Pg, Md, slope
@@ -96,8 +100,8 @@ class ConjugateGradient(Direction):
         if self.precondition is None:
             return g
         Pg = self.precondition(g)
-        if g @ Pg <= 0 and g.any():
-            raise ValueError("The preconditioner gave g'Pg <= 0: it must be positive definite.")
+        if g @ Pg < 0:
+            raise ValueError("The preconditioner gave g'Pg < 0: it must be positive definite.")
         return Pg if self.box.is_open else np.where(self.box.blocks(point.x, -point.g), 0.0, Pg)
 
     def _conjugate(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .differences import Differences
 from .landscape import Landscape, Point
 from .noise import EPS
 
@@ -14,8 +15,8 @@ def probe_steps(landscape: Landscape, point: Point) -> np.ndarray:
     """Return steps that are long enough to rise above the noise, and no longer."""
     gradient = landscape.gradient
     scale = landscape.scale(point.x)
-    if not gradient.exact:
-        return np.where(gradient.steps > 0, gradient.steps, scale)  # type: ignore[attr-defined]
+    if isinstance(gradient, Differences):
+        return np.where(gradient.steps > 0, gradient.steps, scale)
     noise = landscape.noise.at(point.f) / abs(point.f) if point.f else EPS
     return scale * min(float(np.cbrt(noise)), 1e-2)
 
@@ -116,7 +117,7 @@ def measured_inverse_hessian(landscape: Landscape, point: Point) -> np.ndarray |
 
 def _curvature_steps(landscape: Landscape, point: Point, index: np.ndarray) -> np.ndarray:
     """Return steps over which f rises well above its noise, but not far up the bowl."""
-    box, objective = landscape.box, landscape.objective
+    box = landscape.box
     noise = landscape.noise.at(point.f)
     height = max(abs(point.f), 1e-6 * abs(landscape.objective.first_f))
     enough = max(noise * 1e3, np.sqrt(noise * height))
@@ -127,7 +128,7 @@ def _curvature_steps(landscape: Landscape, point: Point, index: np.ndarray) -> n
             v = np.zeros(steps.size)
             v[i] = steps[i]
             v = box.inward(point.x, v)
-            rise = objective.value(box.project(point.x + v)) - point.f - point.g @ v
+            rise = landscape.rise(point, v) - point.g @ v
             if rise > 1e4 * enough > 0 and steps[i] > 1e-5 * landscape.typical[i]:
                 steps[i] /= 10
             elif rise < 1e-3 * enough and steps[i] < longest[i]:

@@ -9,11 +9,12 @@ from scipy.optimize import OptimizeResult
 from .._protocol.objective import BudgetSpent
 from . import outcomes
 from .direction import Direction, Move
-from .judge import Judge
+from .judge import Finding, Judge
 from .landscape import Landscape, Point
 from .line import Line
 from .line_search import FletcherSearch, Unbounded
 from .outcomes import Outcome
+from .recovery import Recovery
 
 
 class Descent:
@@ -45,49 +46,48 @@ class Descent:
         return outcome
 
     def _iterate(self) -> Outcome:
-        judge = self.judge
+        judge, recovery = self.judge, Recovery(self.judge, self.direction)
         judge.begin(self.point)
         finding = judge.review(self.point, None)
         while not isinstance(finding, Outcome):
             if finding is not None and finding.x is self.point.x:  # only the gradient is new
                 self.point = finding
                 finding = judge.review(finding, None)
-                continue
-            if self.nit >= self.maxiter:
-                return outcomes.MAXITER
-            move = None
-            if finding is None:
-                move, wolfe = self._step()
-                if move is None:
-                    finding = judge.stalled(self.point, self.direction)
-                    continue
-                finding = move.new
-            self.point = finding
-            self.nit += 1
-            if self.observe and self.observe(self._state()):
-                return outcomes.STOPPED
-            finding = judge.review(finding, move, move is not None and wolfe)
+            elif self.nit >= self.maxiter:
+                finding = outcomes.MAXITER
+            elif finding is not None:
+                finding = self._advance(finding, None)
+            elif not judge.is_idle and (move := self._step()):
+                finding = self._advance(move.new, move)
+            else:
+                finding = recovery.remedy(self.point)
         return finding
 
-    def _step(self) -> tuple[Move | None, bool]:
-        """Return the move along the method's direction, and whether it met Wolfe's conditions."""
-        if self.judge.is_idle:
-            return None, False
+    def _advance(self, point: Point, move: Move | None) -> Finding:
+        self.point = point
+        self.nit += 1
+        if self.observe and self.observe(self._state()):
+            return outcomes.STOPPED
+        return self.judge.review(point, move)
+
+    def _step(self) -> Move | None:
+        """Search along the method's direction. Return None if that leads nowhere."""
+        point, direction = self.point, self.direction
         for _ in range(2):
-            d, alpha = self.direction.propose(self.point)
-            line = Line(self.landscape, self.point, d)
+            d, alpha = direction.propose(point)
+            line = Line(self.landscape, point, d)
             if -math.inf < line.origin.slope < 0 < alpha < math.inf:
                 break
-            self.direction.reset()
+            direction.reset()
         else:
-            return None, False
-        trial, wolfe = self.search(line, alpha)
-        if trial.g is None or not (wolfe or trial.f < self.point.f):
-            return None, False
-        new = Point(trial.x, trial.f, trial.g)
-        move = Move(self.point, new, d, trial.alpha, trial.alpha <= line.first_bend)
-        self.direction.update(move)
-        return move, wolfe
+            return None
+        trial, wolfe = self.search(line, alpha, direction.slack)
+        if trial.g is None or not (wolfe or trial.f < point.f):
+            return None
+        new, straight = Point(trial.x, trial.f, trial.g), trial.alpha <= line.first_bend
+        move = Move(point, new, d, trial.alpha, straight, wolfe, line.blur)
+        direction.update(move)
+        return move
 
     def _start(self, x0: np.ndarray) -> bool:
         """Evaluate the start, or a point just inside if it is undefined on a bound."""

@@ -11,7 +11,7 @@ _FORWARD = EPS ** (1 / 2)
 _CENTRAL = EPS ** (1 / 3)
 # A difference is resolved when it is this many times the noise.
 _RESOLVED = 300.0
-_RETRIES = 8
+_ATTEMPTS = 9
 # Points are sent to the objective in blocks of about this many floats, so that memory is O(n).
 _BLOCK = 2**20
 
@@ -41,11 +41,14 @@ class Differences(Gradient):
         self.box, self.noise, self.typical = box, noise, typical
         self.central = central
         self.adaptive = absolute_step is None and relative_step is None
-        self.widened = False
+        self.saw_ties = False
+        """Whether a central difference has been exactly zero, a sign of rounded values."""
         self.steps = np.zeros(typical.size)
         """The steps of the latest gradient."""
-        self.error = np.zeros(typical.size)
-        """What noise in the objective does to the latest gradient."""
+        self.change = np.zeros(typical.size)
+        """The largest change in f over each of those steps."""
+        self.bend = np.zeros(typical.size)
+        """The size of each second difference, if the steps were central."""
         self._absolute, self._relative = absolute_step, relative_step
         self._factor = np.ones(typical.size)
         self._free = np.flatnonzero(box.lower < box.upper)
@@ -58,30 +61,36 @@ class Differences(Gradient):
         self._factor = np.ones_like(self._factor)
         return True
 
+    def resolution(self) -> np.ndarray | float:
+        return 0.0 if self.central else 0.1 * self.steps
+
     def __call__(self, x: np.ndarray, f: float) -> np.ndarray:
         g = np.zeros(x.size)
-        noise = self.noise.at(f)
         todo = self._free
         grown = np.zeros(x.size, dtype=bool)
-        for attempt in range(_RETRIES + 1):
+        for retries_left in reversed(range(_ATTEMPTS if self.adaptive else 1)):
             h = self._steps(x)
-            formula = self._central if self.central else self._forward
-            g[todo], change, bend = formula(x, f, h, todo)
             self.steps[todo] = h[todo]
-            self.error[todo] = noise / h[todo]
-            if not self.adaptive or attempt == _RETRIES:
+            g[todo], self.change[todo] = (self._central if self.central else self._forward)(
+                x, f, h, todo
+            )
+            if not retries_left:
                 break
-            factor = self._correction(x[todo], f, h[todo], change, bend, todo)
+            factor = (self._correct_central if self.central else self._correct_forward)(x, f)
             if factor is None:
                 break
-            factor[grown[todo] & (factor < 1)] = 1  # never back and forth
-            grown[todo] |= factor > 1
-            self._factor[todo] *= factor
-            todo = todo[factor != 1]
+            factor[grown & (factor < 1)] = 1  # never back and forth
+            grown |= factor > 1
+            todo = todo[factor[todo] != 1]
             if not todo.size:
                 break
+            self._factor[todo] *= factor[todo]
         self.njev += 1
         return g
+
+    def error(self, f: float) -> np.ndarray:
+        """Return what noise in the objective, whose value was `f`, did to the latest gradient."""
+        return np.where(self.steps > 0, self.noise.at(f) / self.steps, 0)
 
     def _steps(self, x: np.ndarray) -> np.ndarray:
         size = abs(x)
@@ -94,46 +103,38 @@ class Differences(Gradient):
             h = fraction * self._factor * np.maximum(size, self.typical)
         return np.maximum(h, 4 * EPS * size)
 
-    def _correction(
-        self,
-        x: np.ndarray,
-        f: float,
-        h: np.ndarray,
-        change: np.ndarray,
-        bend: np.ndarray | None,
-        which: np.ndarray,
-    ) -> np.ndarray | None:
-        """Return the factors by which the steps should change, or None if all are sound."""
-        noise = self.noise.at(f)
-        reach = np.maximum(abs(x), 1)
-        if bend is None:
-            # Only a small start can have made a forward step too short for double precision.
-            lost = (change <= _RESOLVED * noise) & (h < _FORWARD * reach / 2)
-            return (
-                np.where(lost, np.minimum(1e3, _FORWARD * reach / h), 1.0) if lost.any() else None
-            )
+    def _correct_forward(self, x: np.ndarray, f: float) -> np.ndarray | None:
+        """Return factors for the steps that a small start has made too short, if there are any."""
+        usual = _FORWARD * np.maximum(abs(x), 1)
+        lost = (self.change <= _RESOLVED * self.noise.at(f)) & (self.steps < usual / 2)
+        return np.where(lost, np.minimum(1e3, usual / self.steps), 1.0) if lost.any() else None
+
+    def _correct_central(self, x: np.ndarray, f: float) -> np.ndarray:
+        """Return factors for the steps that are lost in noise, too coarse, or leave the domain."""
+        h, change, noise = self.steps, self.change, self.noise.at(f)
         height = max(abs(f), abs(self.objective.first_f))
-        enough = noise * (min(_RESOLVED, max(30, np.cbrt(height / noise))) if noise else 0)
-        longest = 0.1 * np.minimum(reach, (self.box.upper - self.box.lower)[which])
+        enough = noise and noise * min(_RESOLVED, max(30, np.cbrt(height / noise)))
+        longest = 0.1 * np.minimum(np.maximum(abs(x), 1), self.box.upper - self.box.lower)
         lost = (change <= enough) & (h < longest / 2)
-        self.widened |= bool((lost & (change == 0)).any())
-        growth = np.minimum(np.clip(2 * np.sqrt(enough / (change + 1e-300)), 2, 30), longest / h)
-        growth[change == 0] = np.minimum(30, longest / h)[change == 0]
-        # Until the noise is known, a step that is short in absolute terms is left alone.
+        self.saw_ties |= bool((lost & (change == 0) & (h > 0)).any())
+        growth = np.where(change > 0, np.clip(2 * np.sqrt(enough / change), 2, 30), 30)
+
         shortest = 1e4 * EPS * np.maximum(abs(x), 1e-15)
-        ample = max(100 * enough, 1e-7 * height)
+        undefined = ~np.isfinite(change) & (h > shortest)
         if self.noise.measured:
-            ample = max(100 * enough, 100 * np.cbrt(noise**2 * abs(f)))
-        else:
-            shortest = np.maximum(shortest, _CENTRAL * self.typical[which])
-        coarse = (bend > ample) & (h > 2 * shortest)
-        shrinkage = np.maximum(np.maximum(np.sqrt(0.1 * ample / bend), 1e-3), shortest / h)
-        undefined = ~np.isfinite(change) & (h > 1e4 * EPS * abs(x))
-        return np.select([undefined, lost, coarse], [1e-2, growth, shrinkage], 1.0)
+            ample = 100 * max(enough, np.cbrt(noise) ** 2 * np.cbrt(abs(f)))
+        else:  # the noise may be far above one rounding, so only a long step is cut
+            ample = max(100 * enough, 1e-7 * height)
+            shortest = np.maximum(shortest, _CENTRAL * self.typical)
+        coarse = (self.bend > ample) & (h > 2 * shortest)
+        shrinkage = np.maximum(np.sqrt(0.1 * ample / self.bend), np.maximum(1e-3, shortest / h))
+        return np.select(
+            [undefined, lost, coarse], [1e-2, np.minimum(growth, longest / h), shrinkage], 1.0
+        )
 
     def _forward(
         self, x: np.ndarray, f: float, h: np.ndarray, which: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, None]:
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Return the slopes and the changes in f. Where f is undefined ahead, look behind."""
         step, rise = self._rises(x, f, self.box.inward(x, h), which)
         bad = ~np.isfinite(rise)
@@ -141,12 +142,12 @@ class Differences(Gradient):
             back = np.zeros(x.size)
             back[which] = -step
             step[bad], rise[bad] = self._rises(x, f, back, which[bad])
-        return rise / step, abs(rise), None
+        return rise / step, abs(rise)
 
     def _central(
         self, x: np.ndarray, f: float, h: np.ndarray, which: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the slopes of parabolas through three points, the changes in f, and f'' h^2."""
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the slopes of parabolas through three points, and the changes in f."""
         fits = (x - h >= self.box.lower) & (x + h <= self.box.upper)
         far = self.box.inward(x, 2 * h)
         a, rise_a = self._rises(x, f, np.where(fits, h, far), which)
@@ -154,8 +155,8 @@ class Differences(Gradient):
         half_curvature = (rise_a / a - rise_b / b) / (a - b)
         # In a box one or two floats wide, the second point falls on x or on the first.
         half_curvature[(b == 0) | (a == b)] = 0
-        change = np.maximum(abs(rise_a), abs(rise_b))
-        return rise_a / a - half_curvature * a, change, 2 * abs(half_curvature) * b * b
+        self.bend[which] = 2 * abs(half_curvature) * b * b
+        return rise_a / a - half_curvature * a, np.maximum(abs(rise_a), abs(rise_b))
 
     def _rises(
         self, x: np.ndarray, f: float, h: np.ndarray, which: np.ndarray

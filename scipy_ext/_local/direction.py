@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .box import Box
-from .landscape import Point
-
-T = dict(first=0)
+from .landscape import TINY, Point
 
 
 class Move(NamedTuple):
@@ -19,16 +17,42 @@ class Move(NamedTuple):
     alpha: float
     straight: bool
     """Whether the step is ``alpha * d``, and was not bent by a bound."""
+    wolfe: bool
+    """Whether the step meets the conditions of the line search."""
+    blur: float
+    """Values that differ by less than this cannot be ranked."""
 
-    def secant_pair(self, box: Box) -> tuple[np.ndarray, np.ndarray]:
-        """Return s and y. A variable that stayed on its bound is left out of y.
 
-        The model then learns the Hessian of the free variables alone, which is the one in use.
-        """
-        s, y = self.new.x - self.old.x, self.new.g - self.old.g
-        if not box.is_open:
-            y[(s == 0) & box.touches(self.new.x)] = 0
-        return s, y
+class Secant(NamedTuple):
+    """What a move shows of the Hessian: it maps `s` to `y`."""
+
+    s: np.ndarray
+    y: np.ndarray
+    sy: float
+    skew: float
+    """How far the curvature at the end of the step exceeds its mean, relative to that mean."""
+
+
+def secant(move: Move, box: Box, at_end: bool) -> Secant:
+    """Return the step and the change in gradient.
+
+    A variable that stayed on its bound is left out of y, so that a model learns the Hessian of the
+    free variables. With `at_end`, y is scaled to the curvature that the cubic through both values
+    and slopes has at the new point (after Zhang, Deng and Chen, 1999).
+    """
+    old, new = move.old, move.new
+    s, y = new.x - old.x, new.g - old.g
+    if not box.is_open:
+        y[(s == 0) & box.touches(new.x)] = 0
+    sy = float(s @ y)
+    if not sy > 1e3 * move.blur:
+        return Secant(s, y, sy, 0.0)
+    skew = 3 * (2 * (old.f - new.f + float(s @ old.g)) + sy) / sy
+    if at_end:
+        factor = min(max(1 + skew, 0.3), 3.0)
+        y *= factor
+        sy *= factor
+    return Secant(s, y, sy, skew)
 
 
 class Direction:
@@ -36,8 +60,8 @@ class Direction:
 
     c2 = 0.9
     """The default for the curvature condition."""
-    exactness = 1.0
-    """How near the minimum along the line this method wants its steps."""
+    slack = 0.5
+    """How far from the minimum along the line a trial step may be, before a better is tried."""
 
     def propose(self, point: Point) -> tuple[np.ndarray, float]:
         """Return a direction that is feasible at `point`, and the first step length to try."""
@@ -57,17 +81,16 @@ class Direction:
 
 
 def blind_step(point: Point, d: np.ndarray) -> float:
-    """Return a step length along `d` when nothing is known of the curvature."""
+    """Return a step length along `d` when nothing is known of the curvature.
+
+    The variables that `d` moves most change by 30%, or less if f would be used up sooner. So the
+    step does not depend on the units of f or of x, and seldom jumps out of the start's basin.
+    """
     largest = float(abs(d).max())
     if not largest > 0:
         return 1.0
-    length = largest * float(np.linalg.norm(d / largest))
-    mode = T["first"]
-    if mode == 0:
-        return min(1.0, 1 / length) if length > 1e-3 else 1e-3 / length
-    size = float(abs(point.x).max()) or 1.0
-    by_f = 2 * abs(point.f) / -float(point.g @ d)
-    by_x = T.get("frac", 1.0) * (max(size, 1.0) if mode != 3 else size) / largest
-    if mode == 1:
-        return by_x
-    return min(by_x, max(by_f * T.get("ff", 1), by_x * 1e-3))
+    u = d / largest
+    size = np.where(abs(point.x) > TINY, abs(point.x), 1)
+    by_x = 0.3 * float(size @ abs(u) / (u @ u))
+    by_f = 4 * abs(point.f / (point.g @ u))
+    return float(min(by_x, max(1e-3 * by_x, by_f))) / largest

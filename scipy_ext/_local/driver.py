@@ -82,7 +82,7 @@ def solve(
         descent = Descent(
             landscape,
             direction,
-            _line_search(direction, landscape, options),
+            _line_search(direction, options),
             Judge(landscape, _tolerances(family, given, options)),
             check_count("maxiter", maxiter),
             trail if trail.is_wanted else None,
@@ -126,7 +126,7 @@ def _tolerances(family: Family, given: Options, options: Options) -> Tolerances:
     )
 
 
-def _line_search(direction: Direction, landscape: Landscape, options: Options) -> FletcherSearch:
+def _line_search(direction: Direction, options: Options) -> FletcherSearch:
     c1 = check_number("c1", options["c1"], 0, 1, strict=True)
     c2 = options["c2"]
     if c2 is None:
@@ -135,7 +135,7 @@ def _line_search(direction: Direction, landscape: Landscape, options: Options) -
     maxls = check_count("maxls", options["maxls"], 1)
     if check_choice("line_search", options["line_search"], ("wolfe", "fletcher")) == "fletcher":
         return FletcherSearch(c1, c2, maxls)
-    return WolfeSearch(c1, c2, maxls, direction.exactness)
+    return WolfeSearch(c1, c2, maxls)
 
 
 def _landscape(

@@ -48,7 +48,8 @@ def _conjugate_gradient(box: Box, options: Options) -> Direction:
         raise ValueError("preconditioner and hess_inv0 mean the same here: give only one.")
     precondition = _preconditioner(given[0], options[given[0]], n) if given else None
     restart = _restart(options["restart"], n)
-    return ConjugateGradient(box, beta, restart, precondition, bool(options["preset"]))
+    scaling = bool(options["self_scaling"]) and not given
+    return ConjugateGradient(box, beta, restart, precondition, scaling, bool(options["preset"]))
 
 
 def _restart(rule: Any, n: int) -> Restart:
@@ -151,20 +152,25 @@ _AL_BAALI = {"damping": "al-baali", "gtol": math.sqrt(EPS), "norm": 2, "maxiter"
 CONJUGATE = Family(
     "nonlinear_cg",
     _conjugate_gradient,
-    defaults={"beta": "dk", "restart": "dai-kou", "preconditioner": None},
-    paper={"beta": "rn", "restart": "powell", "gtol": 1e-6, "maxiter": 5000},
+    defaults={"beta": "dk", "restart": "dai-kou", "preconditioner": None, "self_scaling": True},
+    paper={"beta": "rn", "restart": "powell", "self_scaling": False, "gtol": 1e-6, "maxiter": 5000},
 )
 BROYDEN = Family(
     "damped_broyden",
     _broyden,
-    defaults={"theta": "bfgs", "damping": "al-baali", "self_scaling": True, "final_hessian": False},
+    defaults={
+        "theta": "bfgs",
+        "damping": "selective",
+        "self_scaling": True,
+        "final_hessian": False,
+    },
     paper={**_AL_BAALI, "self_scaling": False},
     relative_paper_gtol=True,
 )
 LIMITED = Family(
     "damped_lbfgs",
     _limited,
-    defaults={"maxcor": None, "damping": "powell", "self_scaling": True},
+    defaults={"maxcor": None, "damping": "selective", "self_scaling": True},
     paper=_AL_BAALI,
     relative_paper_gtol=True,
 )

@@ -35,6 +35,10 @@ class Gradient:
         g = np.array(g, dtype=float)
         return g if g.shape == x.shape else _as_vector(g, x.size)
 
+    def resolution(self) -> np.ndarray | float:
+        """Return the distance in x below which this gradient cannot guide a search."""
+        return 0.0
+
 
 def _as_vector(g: np.ndarray, n: int) -> np.ndarray:
     if g.size != n or g.squeeze().ndim > 1:

@@ -25,15 +25,18 @@ def cubic_minimiser(a: Trial, b: Trial) -> float:
     return a.alpha + width * _unit_cubic(start, 3 * rise - 2 * start - end, start + end - 2 * rise)
 
 
-def three_point_minimiser(a: Trial, b: Trial, c: Trial) -> float:
-    """Fit the value and slope at `a`, and the values at `b` and `c`."""
-    width = b.alpha - a.alpha
-    t, start = (c.alpha - a.alpha) / width, a.slope * width
-    if t * t * (t - 1) == 0:
-        return math.nan
-    bend_b, bend_c = b.f - a.f - start, (c.f - a.f - start * t) / (t * t)
-    cube = (bend_c - bend_b) / (t - 1)
-    return a.alpha + width * _unit_cubic(start, bend_b - cube, cube)
+def power_minimiser(a: Trial, b: Trial, c: Trial) -> float:
+    """Fit ``slope t + k t^p`` to `a` and the values at `b` and, beyond it, `c`.
+
+    That follows a steep wall far better than a cubic does.
+    """
+    near, far = b.alpha - a.alpha, c.alpha - a.alpha
+    drop = -a.slope * near
+    bend, far_bend = b.f - a.f + drop, c.f - a.f - a.slope * far
+    if not (0 < bend < far_bend < math.inf and drop > 0 and far / near > 1):
+        return parabola_minimiser(a, b)
+    power = max(math.log(far_bend / bend) / math.log(far / near), 1.5)
+    return a.alpha + near * min(drop / (power * bend), 1) ** (1 / (power - 1))
 
 
 def _unit_cubic(linear: float, square: float, cube: float) -> float:

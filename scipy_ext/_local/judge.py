@@ -1,25 +1,23 @@
-"""When a descent has converged, and what to do when it has stalled."""
+"""When a descent has converged, and when it has stopped getting anywhere."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from . import outcomes
 from .differences import Differences
-from .direction import Direction, Move
+from .direction import Move
 from .landscape import Landscape, Point
 from .noise import EPS, scattered_signs
 from .outcomes import Outcome
-from .survey import diagnose, examine, scan
+from .survey import Sighting, diagnose, scan
 
 # An outcome ends the run. A point replaces the current one. None means: take the next step.
 Finding = Outcome | Point | None
 
 DEFAULT_GTOL = 1e-5
-_MOST_STALLS = 30
-_MOST_ESCAPES = 3
+_MOST_ESCAPES = 5
 
 
 @dataclass
@@ -43,39 +41,42 @@ class Judge:
         self.landscape, self.tolerances = landscape, tolerances
         gradient = landscape.gradient
         self.differences = gradient if isinstance(gradient, Differences) else None
-        self.is_idle = False
-        """Whether steps have stopped achieving anything, so that the run counts as stalled."""
         self._move: Move | None = None
-        self._stalls = self._escapes = 0
-        self._stalled_f = math.inf
+        self._bowl: float | None = None
+        self._escapes = 0
+        self._patience = 20 + min(2 * landscape.typical.size, 200)
+        self.forget_records()
 
     def begin(self, start: Point) -> None:
         """Note where the run starts."""
-        self._start = start
-        self._steepness = self._gradient_norm(start)
-        self._steepness_measured = False
-        self._patience = 20 + min(2 * start.x.size, 200)
-        self._forget_records()
+        self.start = start
 
-    def review(self, point: Point, move: Move | None, wolfe: bool = False) -> Finding:
-        """Judge a point that `move` led to, or whose gradient was renewed."""
-        size = self._gradient_norm(point)
-        self._move = move or self._move
-        if not math.isfinite(size):
-            return outcomes.EDGE
-        if size <= self._gtol(point):
-            return self._confirm(point, size)
-        if move is None:
-            return None
-        self._track(point, size, wolfe)
-        if self.differences and (finding := self._review_differences(point, move)):
-            return finding
-        return self._small_change(move) if wolfe else None
-
-    def _gradient_norm(self, point: Point) -> float:
+    def review(self, point: Point, move: Move | None) -> Finding:
+        """Judge a point that `move` led to, or that was reached without a line search."""
         g = self.landscape.box.projected_gradient(point.x, point.g)
         norm = self.tolerances.norm
-        return float(abs(g).max() if norm == math.inf else np.linalg.norm(g, norm))
+        size = float(abs(g).max() if norm == math.inf else np.linalg.norm(g, norm))
+        self._move = move or self._move
+        if not math.isfinite(size) and not np.isfinite(point.g).all():
+            return outcomes.EDGE
+        if size <= self._gtol(point) and (finding := self._confirm(point, g)):
+            return finding
+        if move is None:
+            return None
+        self._track(move, size)
+        if self.differences and (finding := self._review_differences(self.differences, move, g)):
+            return finding
+        return self._small_change(move) if move.wolfe else None
+
+    def renewed(self, point: Point) -> Point:
+        """Return `point` with its gradient taken again, if that can now be done better."""
+        return self.landscape.point(point.x, point.f) if self.differences else point
+
+    def forget_records(self) -> None:
+        """Give the search a fresh chance to make progress."""
+        self._lowest_f = self._lowest_size = math.inf
+        self._idle_steps = 0
+        self.is_idle = False
 
     def _gtol(self, point: Point) -> float:
         gtol = self.tolerances.gtol
@@ -92,164 +93,111 @@ class Judge:
             return outcomes.SMALL_DECREASE
         return None
 
-    def _forget_records(self) -> None:
-        self._lowest_f = self._lowest_size = math.inf
-        self._idle_steps = 0
-        self.is_idle = False
-
-    def _track(self, point: Point, size: float, wolfe: bool) -> None:
+    def _track(self, move: Move, size: float) -> None:
         """Count the steps since the value or the gradient last set a record."""
-        lower = point.f < self._lowest_f - 4 * self.landscape.noise.at(point.f)
-        if lower:
-            self._lowest_f = point.f
-        if wolfe and (lower or size < 0.9 * self._lowest_size):
+        f = move.new.f
+        lower = f < self._lowest_f - 4 * self.landscape.noise.at(f)
+        record = lower or size < 0.9 * self._lowest_size
+        if record:
+            self._lowest_f, self._lowest_size = min(f, self._lowest_f), size
+        if record and move.wolfe:
             self._idle_steps = 0
-        else:
-            self._idle_steps += 1 if wolfe and not self.differences else self._patience // 4
-        if lower or size < 0.9 * self._lowest_size:
-            self._lowest_size = size
-        self.is_idle = self._idle_steps >= self._patience
+        else:  # only an exact gradient can lead the way for long while f stands still
+            self._idle_steps += 1 if move.wolfe and not self.differences else self._patience // 4
+        self.is_idle |= self._idle_steps >= self._patience
 
-    def _review_differences(self, point: Point, move: Move) -> Finding:
+    def _review_differences(self, differences: Differences, move: Move, g: np.ndarray) -> Finding:
         """Notice when a difference gradient has become mostly error."""
-        differences = self.differences
-        assert differences is not None
-        g = self.landscape.box.projected_gradient(point.x, point.g)
-        lost = (abs(g) <= 3 * differences.error).all()
+        lost = bool((abs(g) <= 3 * differences.error(move.new.f)).all())
         if differences.central:
-            self.is_idle |= bool(lost)
-        elif lost or (abs(point.x - move.old.x) <= 10 * differences.steps).all():
+            self.is_idle |= lost
+        elif lost or (abs(move.new.x - move.old.x) <= 10 * differences.steps).all():
             differences.sharpen()
-            return self._renewed(point)
+            return self.renewed(move.new)
         return None
 
-    def _renewed(self, point: Point) -> Point:
-        return self.landscape.point(point.x, point.f)
-
-    def _measure_noise(self, point: Point) -> bool:
-        """Measure the noise, and say whether it is well above what was assumed."""
-        objective, _, box, noise, _ = self.landscape
-        assumed = noise.at(point.f)
-        noise.measure(objective, box, point.x, point.f, self.landscape.scale(point.x))
-        return noise.at(point.f) > 10 * assumed
-
-    def _confirm(self, point: Point, size: float) -> Finding:
-        """Decide whether a gradient below gtol marks a minimum."""
+    def _confirm(self, point: Point, g: np.ndarray) -> Finding:
+        """Decide whether the projected gradient `g`, which is below gtol, marks a minimum."""
         if not self.tolerances.confirm:
             return outcomes.SMALL_GRADIENT
         if differences := self.differences:
             if differences.sharpen():
-                return self._renewed(point)
-            if differences.widened and not self.landscape.noise.measured:
-                differences.widened = False
-                if self._measure_noise(point):
-                    return self._renewed(point)
-            if differences.error.max() > self._gtol(point):
+                return self.renewed(point)
+            if differences.saw_ties and not self.landscape.noise.measured:
+                differences.saw_ties = False
+                if self.landscape.measure_noise(point):
+                    return self.renewed(point)
+            # Both sides of a pole look alike, and their difference is zero.
+            spike = differences.bend.max() > 1e-2 * max(1, abs(point.f), abs(self.start.f))
+            if spike or differences.error(point.f).max() > self._gtol(point):
                 self.is_idle = True
                 return None
-        if self.tolerances.gtol is None and size > 0 and not self._small_to_scale(point, size):
-            self._track(point, size, wolfe=True)
+        if self.tolerances.gtol is None and not self._small_to_scale(point, g):
             return None
-        return self._look_round(point)
+        return self._look_round(point, g)
 
-    def _small_to_scale(self, point: Point, size: float) -> bool:
-        """Say whether the gradient is also small for an objective and variables of this size."""
-        g = self.landscape.box.projected_gradient(point.x, point.g)
-        if abs(g * point.x).max() > 1e-3 * max(1, abs(point.f)):
+    def _small_to_scale(self, point: Point, g: np.ndarray) -> bool:
+        """Say whether `g` is also small for an objective and variables of this size."""
+        change = abs(g * self.landscape.scale(point.x)).max()
+        if change > 1e-3 * max(1, abs(point.f)):
             return False
-        if size > DEFAULT_GTOL * self._steepness and not self._steepness_measured:
-            # The start may have been gentle only because it was near the minimum.
-            self._steepness_measured = True
-            self._steepness = max(self._steepness, self._bowl_steepness(point))
-        return size <= DEFAULT_GTOL * self._steepness
+        if change <= DEFAULT_GTOL * (self.start.f - point.f) + self.landscape.noise.at(point.f):
+            return True
+        # The descent may have been short only because it began near the minimum.
+        if self._bowl is None:
+            self._bowl = self._bowl_height(point)
+        return bool(change <= DEFAULT_GTOL * self._bowl)
 
-    def _bowl_steepness(self, point: Point) -> float:
-        """Return the slope that the curvature at `point` builds up over the size of x."""
-        objective, _, box, _, _ = self.landscape
-        v = 1e-2 * np.maximum(abs(point.x), 1) * scattered_signs(point.x.size)
-        v = box.inward(point.x, v)
-        bend = objective.value(box.project(point.x + v)) - point.f - point.g @ v
-        return float(200 * bend / abs(v).sum()) if 0 < bend < math.inf else 0.0
-
-    def _look_round(self, point: Point) -> Finding:
-        """Probe where the run has no evidence that the gradient is right and the point is lowest.
-
-        That is along variables that never moved, which may sit on a plateau or a saddle, and
-        along a last step whose values did not bear out its slopes.
-        """
+    def _bowl_height(self, point: Point) -> float:
+        """Return the rise that the curvature at `point` builds up over the size of x."""
         landscape = self.landscape
-        box, scale = landscape.box, landscape.scale(point.x)
-        held = box.blocks(point.x, -point.g) & ((point.g != 0) | (box.lower == box.upper))
-        unmoved = (point.x == self._start.x) & ~held
-        probes = [scale * scattered_signs(scale.size) * unmoved] if unmoved.any() else []
-        if self._move and not self.differences and not _bears_out(self._move):
-            probes.append(self._move.new.x - self._move.old.x)
+        v = 1e-2 * landscape.scale(point.x) * scattered_signs(point.x.size)
+        v = landscape.box.inward(point.x, v)
+        bend = landscape.rise(point, v) - point.g @ v
+        return float(2e4 * bend) if 0 < bend < math.inf else 0.0
+
+    def _look_round(self, point: Point, g: np.ndarray) -> Finding:
+        """Probe where the run has no evidence that the gradient is right and the point lowest."""
+        box = self.landscape.box
+        held = (abs(g - point.g) > self._gtol(point)) | (box.lower == box.upper)
         never_moved = self._move is None and not self._escapes
-        for v in probes:
-            v = v * (1e-3 / abs(v / scale).max())
-            reach, slope = 100 if never_moved else 1, 2 * self._gtol(point)
-            if self.tolerances.gtol is None:
-                slope *= min(1, self._steepness)
-            sighting = scan(landscape, point, v, reach, slope)
-            if sighting.lower and self._measure_noise(point):
-                sighting = scan(landscape, point, v, reach, slope)
+        slope = 2 * (abs(g).max() if self.tolerances.gtol is None else self._gtol(point))
+        outcome = outcomes.SMALL_GRADIENT
+        for v in self._doubtful_directions(point, held):
+            sighting = self._probe(point, v, 100 if never_moved else 1, slope)
             if sighting.lower:
-                self._escapes += 1
-                fault = diagnose(landscape, point)
-                if fault is outcomes.WRONG_GRADIENT:
-                    return fault
-                return (
-                    sighting.lower if self._escapes <= _MOST_ESCAPES else fault or outcomes.STALLED
-                )
-            if never_moved and not sighting.rises and not held.any():
-                return outcomes.FLAT
-        return outcomes.SMALL_GRADIENT
+                return self._escape(point, sighting.lower)
+            # A level floor at exactly zero, between walls, is a penalty that has been met.
+            if not (sighting.gradually or (sighting.rises and point.f == 0)):
+                alone = never_moved and not held.any()
+                outcome = outcomes.FLAT if alone else outcomes.PARTLY_FLAT
+        return outcome
 
-    def stalled(self, point: Point, direction: Direction) -> Finding:
-        """Try the next remedy for a search that makes no progress, or end the run."""
-        self._forget_records()
-        self._point = point
-        if point.f < self._stalled_f - 100 * self.landscape.noise.at(point.f):
-            self._stalls += 1
-            self._stalled_f = point.f
-            self._remedies = self._remedies_in_turn(direction)
-        finding = next(self._remedies) if self._stalls <= _MOST_STALLS else self._last_word()
-        if isinstance(finding, Outcome) and self._has_run_away(point):
-            return outcomes.UNBOUNDED
-        return finding
+    def _doubtful_directions(self, point: Point, held: np.ndarray) -> list[np.ndarray]:
+        scale, move = self.landscape.scale(point.x), self._move
+        # A variable that never moved may sit on a saddle, or be missing from the gradient.
+        unmoved = (abs(point.x - self.start.x) <= 1e-6 * scale) & ~held
+        directions = [scale * scattered_signs(scale.size) * unmoved] if unmoved.any() else []
+        if move:
+            # One that has ceased to matter may have strayed on to a plateau.
+            dead = np.maximum(abs(point.g), abs(move.old.g)) * scale < 1e-12 * abs(point.f)
+            directions.append((self.start.x - point.x) * (dead & ~held))
+            if not self.differences and not _bears_out(move):
+                directions.append(move.new.x - move.old.x)
+        return [v * (1e-3 / abs(v / scale).max()) for v in directions if v.any()]
 
-    def _remedies_in_turn(self, direction: Direction) -> Iterator[Finding]:
-        if self.differences and self.differences.sharpen():
-            yield self._renewed(self._point)
-        if not self.tolerances.confirm:
-            direction.reset()
-            yield None
-            yield outcomes.STALLED
-        if self._measure_noise(self._point) or self.differences:
-            yield self._renewed(self._point)
-        finding = examine(self.landscape, self._point)
-        if isinstance(finding, Outcome) and finding.status:
-            direction.reset()
-            yield None
-        else:
-            yield finding
-        while True:
-            self._stalls += 1
-            yield (
-                self._last_word()
-                if finding is outcomes.KINK
-                else examine(self.landscape, self._point)
-            )
+    def _probe(self, point: Point, v: np.ndarray, reach: float, slope: float) -> Sighting:
+        sighting = scan(self.landscape, point, v, reach, slope)
+        if sighting.lower and self.landscape.measure_noise(point):
+            return scan(self.landscape, point, v, reach, slope)
+        return sighting
 
-    def _last_word(self) -> Outcome:
-        finding = examine(self.landscape, self._point)
-        return finding if isinstance(finding, Outcome) else outcomes.STALLED
-
-    def _has_run_away(self, point: Point) -> bool:
-        """Say whether x and -f have both grown so far that only rounding stopped them."""
-        start = self._start
-        far = abs(point.x).max() * math.sqrt(EPS) > max(abs(start.x).max(), 1)
-        return bool(far and point.f < -1e6 * abs(start.f) and self.landscape.box.escapes(point.x))
+    def _escape(self, point: Point, lower: Point) -> Finding:
+        self._escapes += 1
+        fault = diagnose(self.landscape, point)
+        if fault is outcomes.WRONG_GRADIENT or self._escapes > _MOST_ESCAPES:
+            return fault or outcomes.STALLED
+        return lower
 
 
 def _bears_out(move: Move) -> bool:
@@ -257,7 +205,4 @@ def _bears_out(move: Move) -> bool:
     old, new = move.old, move.new
     s = new.x - old.x
     expected = (old.g @ s + new.g @ s) / 2
-    return (
-        abs(new.f - old.f - expected) <= 1e-2 * abs(expected) + 100 * EPS * abs(new.f)
-        or not s.any()
-    )
+    return abs(new.f - old.f - expected) <= 1e-2 * abs(expected) + 100 * EPS * abs(new.f)

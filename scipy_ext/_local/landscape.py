@@ -7,7 +7,10 @@ import numpy as np
 from .._protocol.objective import Objective
 from .box import Box
 from .gradients import Gradient
-from .noise import Noise
+from .noise import Noise, scattered_signs
+
+# A start below this is a zero, and says nothing of the variable's size.
+TINY = 1e-100
 
 
 class Point(NamedTuple):
@@ -29,7 +32,31 @@ class Landscape(NamedTuple):
 
     def point(self, x: np.ndarray, f: float) -> Point:
         """Return `x`, where the objective is `f`, with its gradient."""
-        return Point(x, f, self.gradient(x, f))
+        return Point(x, f, self.gradient_at(x, f))
+
+    def gradient_at(self, x: np.ndarray, f: float) -> np.ndarray:
+        """Return the gradient. An infinite slope into a bound, as of sqrt at 0, is made finite."""
+        g = self.gradient(x, f)
+        if not self.box.is_open and (infinite := np.isinf(g)).any():
+            held = infinite & self.box.blocks(x, -g)
+            g[held] = np.copysign(abs(g).max(where=~infinite, initial=1), g[held])
+        return g
+
+    def measure_noise(self, point: Point) -> bool:
+        """Measure the noise at `point`, and say whether it is well above what was assumed."""
+        assumed = self.noise.at(point.f)
+        scale = self.scale(point.x) * ~self.box.blocks(point.x, -point.g)
+        v = scale * scattered_signs(scale.size)
+        if v.any():
+            self.noise.measure(
+                lambda length, t: self.rise(point, t * self.box.inward(point.x, length * v)),
+                point.f,
+            )
+        return self.noise.at(point.f) > 10 * assumed
+
+    def rise(self, point: Point, v: np.ndarray) -> float:
+        """Return the change in f from `point` to ``point.x + v``, kept inside the box."""
+        return self.objective.value(self.box.project(point.x + v)) - point.f
 
     def scale(self, x: np.ndarray) -> np.ndarray:
         """Return the size of each variable near `x`. It is never zero."""
@@ -38,6 +65,6 @@ class Landscape(NamedTuple):
 
 def typical_sizes(x0: np.ndarray, box: Box) -> np.ndarray:
     """Return the sizes below which variables count as zero: 1, unless x0 or the box is smaller."""
-    size = np.where(abs(x0) > 1e-100, np.minimum(abs(x0), 1), 1)
+    size = np.where(abs(x0) > TINY, np.minimum(abs(x0), 1), 1)
     width = box.upper - box.lower
     return np.where(width > 0, np.minimum(size, width), size)

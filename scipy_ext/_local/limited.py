@@ -9,10 +9,9 @@ from scipy.sparse.linalg import LinearOperator
 
 from .box import Box, model_step
 from .damping import Damping
-from .direction import Direction, Move, blind_step
+from .diagonal import DiagonalScaling, starting_diagonal
+from .direction import Direction, Move, blind_step, secant
 from .landscape import Point
-
-T = dict(diag=0, rounds=5)
 
 
 class Memory:
@@ -96,8 +95,6 @@ class InverseHessian(LinearOperator):
 class LimitedBFGS(Direction):
     """``d = -H g``, or the minimiser of the same model over the box."""
 
-    exactness = 0.9
-
     def __init__(
         self, box: Box, size: int, damping: Damping, self_scaling: bool, start: np.ndarray | None
     ) -> None:
@@ -107,6 +104,7 @@ class LimitedBFGS(Direction):
 
     def reset(self) -> None:
         self.memory = Memory(self.box.lower.size, self.size)
+        self._scaling = DiagonalScaling(self.start)
         if self.start is not None:
             self.memory.diagonal = self.start
 
@@ -114,15 +112,21 @@ class LimitedBFGS(Direction):
         x, g, memory = point.x, point.g, self.memory
         downhill = -g
         alpha = 1.0
+        self.slack = 0.5 if memory.added else 0.1  # the first step sets the scale of H
         if not memory.added and self.start is None:
-            alpha = blind_step(point, self.box.feasible_part(x, downhill))
+            free_g = self.box.projected_gradient(x, g)
             if self.self_scaling:
-                memory.diagonal, alpha = alpha, 1.0
+                base = starting_diagonal(x, free_g)
+                self._scaling = DiagonalScaling(base)
+                shape = 1.0 if base is None else base
+                memory.diagonal = shape * blind_step(point, -shape * free_g)
+            else:
+                alpha = blind_step(point, -free_g)
         self._Bd: np.ndarray | None = downhill
         if self.box.is_open:
             return memory.times(downhill), alpha
         self._compact: tuple[np.ndarray, np.ndarray] | None = None
-        rounds = T["rounds"] if x.size <= 10_000 else 1
+        rounds = 5 if x.size <= 10_000 else 1
         d, self._Bd = model_step(self.box, x, g, partial(self._on_face, downhill), rounds)
         return d, alpha
 
@@ -146,45 +150,26 @@ class LimitedBFGS(Direction):
         return d, d / diagonal - correction
 
     def update(self, move: Move) -> None:
-        s, y = move.secant_pair(self.box)
-        sy = float(s @ y)
+        s, y, sy, skew = secant(move, self.box, at_end=self.self_scaling)
         if self._Bd is not None and move.straight:
-            sBs = move.alpha * float(s @ self._Bd)
-            phi = self._weight(y, sy, sBs)
+            phi = self._weight(y, sy, move.alpha * float(s @ self._Bd), skew)
             if phi != 1:
                 y = phi * y + (1 - phi) * move.alpha * self._Bd
                 sy = float(s @ y)
-        yy = float(y @ y)
-        if not 1e-14 * math.sqrt(s @ s) * math.sqrt(yy) < sy < math.inf or yy == 0:
+        if not (0 < sy < math.inf and 0 < y @ y < math.inf):
             return
         if self.self_scaling:
-            self._rescale(s, y, sy, yy)
+            self.memory.diagonal = self._scaling.update(s, y, sy)
         self.memory.add(s, y, sy)
 
-    def _weight(self, y: np.ndarray, sy: float, sBs: float) -> float:
+    def _weight(self, y: np.ndarray, sy: float, sBs: float, skew: float) -> float:
         if not (self.memory.added and sBs > 0 and sy != 0):
             return 1.0
         rho = sy / sBs
-        if self.damping(rho, 0.0, 0.0) == 1:  # no rule needs a to say that it will not act
+        if self.damping(rho, 0.0, 0.0, skew) == 1:  # a is dear, and only sets how much to damp
             return 1.0
-        a = float(y @ self.memory.times(y)) / sy / rho - 1
-        return self.damping(rho, max(a, 0.0), 0.0)
-
-    def _rescale(self, s: np.ndarray, y: np.ndarray, sy: float, yy: float) -> None:
-        memory = self.memory
-        if self.start is not None:
-            memory.diagonal = self.start * (sy / float(y @ (self.start * y)))
-        elif T["diag"] == 0 or not memory.added:
-            memory.diagonal = sy / yy
-        else:
-            D = memory.diagonal
-            B = float(y @ (D * y)) / sy / D
-            Bs = B * s
-            B = B + y * y / sy - Bs * Bs / float(s @ Bs)
-            D = 1 / np.maximum(B, 1e-12 * B.max())
-            if T["diag"] == 2:
-                D *= sy / float(y @ (D * y))
-            memory.diagonal = D
+        a = float(y @ self.memory.times(y)) / sy * (sBs / sy) - 1
+        return self.damping(rho, max(a, 0.0), 0.0, skew)
 
     def inverse_hessian(self) -> InverseHessian:
         if not self.memory.added:

@@ -26,7 +26,9 @@ class Line:
         self.origin = Trial(0.0, start.x, start.f)
         self.origin.slope = float(start.g @ d)
         self.first_bend = self.last_bend = math.inf
-        self.blur = max(1e-11 * abs(start.f), 4 * landscape.noise.at(start.f))
+        # Slopes by differences know no more than the values do.
+        cancellation = 1e-11 * abs(start.f) if landscape.gradient.exact else 0.0
+        self.blur = max(cancellation, 4 * landscape.noise.at(start.f))
         """Values that differ by less than this cannot be ranked."""
         box = landscape.box
         if not box.is_open:
@@ -36,10 +38,11 @@ class Line:
             self.last_bend = float(self._bends.max(where=d != 0, initial=0))
 
     def at(self, alpha: float) -> Trial:
-        """Evaluate the objective at step length `alpha`."""
+        """Evaluate the objective at step length `alpha`, or at the end of the path."""
+        alpha = min(alpha, self.last_bend, 1e308)
         x = self.d * alpha
         x += self.start.x
-        if alpha >= self.first_bend * (1 - 1e-12):
+        if alpha > self.first_bend * (1 - 1e-12):
             arrived = self._bends * (1 - 1e-12) <= alpha
             x = np.where(arrived, self._ends, x)
         return Trial(alpha, *self._evaluate(self.landscape.box.project(x), alpha))
@@ -67,16 +70,11 @@ class Line:
 
     def take_slope(self, trial: Trial) -> bool:
         """Take the gradient at `trial`, and the slope onward. Return whether they are finite."""
-        g = trial.g = self.landscape.gradient(trial.x, trial.f)
-        if trial.alpha < self.first_bend * (1 - 1e-12):
-            trial.slope = float(g @ self.d)
-            return math.isfinite(trial.slope)
-        box = self.landscape.box
-        if not np.isfinite(g).all():
-            # An infinite slope into a bound, as of sqrt at 0, holds the variable there.
-            held = np.isinf(g) & box.blocks(trial.x, -g)
-            g = trial.g = np.where(held, np.copysign(self.start.g, g), g)
-        trial.slope = float(g @ box.feasible_part(trial.x, self.d))
+        trial.g = self.landscape.gradient_at(trial.x, trial.f)
+        d = self.d
+        if trial.alpha > self.first_bend * (1 - 1e-12):
+            d = self.landscape.box.feasible_part(trial.x, d)
+        trial.slope = float(trial.g @ d)
         return math.isfinite(trial.slope)
 
     def promised(self, trial: Trial) -> float:

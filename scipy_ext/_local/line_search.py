@@ -9,12 +9,10 @@ from .interpolation import (
     clamp,
     cubic_minimiser,
     parabola_minimiser,
+    power_minimiser,
     secant_minimiser,
-    three_point_minimiser,
 )
 from .line import Line, Trial
-
-T = dict(ext=100.0, lo=0.1, polish=3, shrink=1e-2, far=10.0)
 
 
 class Unbounded(Exception):
@@ -32,41 +30,44 @@ class FletcherSearch:
     c2: float
     maxls: int
 
-    def __call__(self, line: Line, alpha: float) -> tuple[Trial, bool]:
+    def __call__(self, line: Line, alpha: float, slack: float) -> tuple[Trial, bool]:
         """Return the best trial, which may be the origin, and whether it meets the conditions."""
-        low, high, previous = line.origin, None, line.origin
-        flat = -self.c2 * low.slope
-        for count in range(self.maxls):
-            trial = line.at(min(alpha, line.last_bend))
-            if high is None and count == 0:
-                trial, high = self.polish(line, trial)
-            if trial.f == -math.inf or trial.alpha > 1e300:
+        low = previous = line.origin
+        trial, high = self.begin(line, alpha, slack)
+        for count in range(1, self.maxls + 1):
+            if trial.f == -math.inf:
                 raise Unbounded
             if not (self.is_low(line, trial, low) and line.take_slope(trial)):
                 previous, high = high or low, trial
-            elif abs(trial.slope) <= flat or (trial.slope > 0 and trial.alpha >= line.first_bend):
+            elif self.is_flat(line, trial, count):
                 return trial, True
             else:
                 if trial.slope * (high.alpha - trial.alpha if high else 1) >= 0:
                     high = low
                 previous, low = low, trial
             if high is None:
-                if low.f < -1e100 and low.f < 1e30 * -abs(line.start.f):
-                    raise Unbounded
+                _check_bounded(line, low)
                 alpha = self.extrapolate(line, previous, low)
             else:
                 alpha = self.interpolate(line, low, high, previous)
-                if count > 2 and _exhausted(line, low, high, alpha):
-                    break
+            if count == self.maxls or (high and count > 2 and _exhausted(line, low, high, alpha)):
+                break
+            trial = line.at(alpha)
         return low, False
+
+    def begin(self, line: Line, alpha: float, slack: float) -> tuple[Trial, Trial | None]:
+        """Return the first trial to judge, and a worse one beyond it if any was seen."""
+        return line.at(alpha), None
+
+    def is_flat(self, line: Line, trial: Trial, count: int) -> bool:
+        """Say whether `trial` meets the curvature condition. Past a bend, the weak one will do."""
+        if trial.slope > 0 and trial.alpha >= line.first_bend:
+            return True
+        return abs(trial.slope) <= -self.c2 * line.origin.slope
 
     def is_low(self, line: Line, trial: Trial, low: Trial) -> bool:
         """Say whether `trial` meets Armijo's condition, and improves on `low`."""
         return trial.f <= line.start.f + self.c1 * line.promised(trial) and trial.f < low.f
-
-    def polish(self, line: Line, trial: Trial) -> tuple[Trial, Trial | None]:
-        """Return the first trial at which to take a gradient, and a worse one if any was seen."""
-        return trial, None
 
     def extrapolate(self, line: Line, previous: Trial, low: Trial) -> float:
         """Return the next step beyond `low`, with Fletcher's tau1 = 9."""
@@ -91,40 +92,32 @@ class WolfeSearch(FletcherSearch):
     of Hager and Zhang (2005).
     """
 
-    exactness: float = 1.0
-    """A trial is moved before its gradient is taken, if its slope looks over this fraction."""
+    def begin(self, line: Line, alpha: float, slack: float) -> tuple[Trial, Trial | None]:
+        """Go on to the minimum of a parabola, if that is over `slack` times its length away."""
+        origin, trial = line.origin, line.at(alpha)
+        if not (trial.alpha < line.first_bend and trial.f < origin.f - line.blur):
+            return trial, None
+        if not line.landscape.gradient.exact:  # a value costs far less than a gradient
+            slack = min(slack, 0.05)
+        alpha = clamp(parabola_minimiser(origin, trial), 0, 100 * alpha, 4 * alpha)
+        if abs(alpha - trial.alpha) <= slack * alpha:
+            return trial, None
+        other = line.at(alpha)
+        if other.f < trial.f:
+            trial, other = other, trial
+        return trial, other if other.alpha > trial.alpha else None
 
     def is_low(self, line: Line, trial: Trial, low: Trial) -> bool:
-        if abs(trial.f - line.start.f) <= line.blur and trial.f <= low.f + line.blur:
-            return -line.promised(trial) <= 1e3 * line.blur or super().is_low(line, trial, low)
+        blurred = abs(trial.f - line.start.f) <= line.blur and trial.f <= low.f + line.blur
+        if blurred and -line.promised(trial) <= 1e3 * line.blur:
+            return True
         return super().is_low(line, trial, low)
 
-    def polish(self, line: Line, trial: Trial) -> tuple[Trial, Trial | None]:
-        origin, other = line.origin, None
-        for _ in range(T["polish"]):
-            promise = -origin.slope * trial.alpha
-            if not (trial.alpha < line.first_bend and promise > line.blur and trial.f < origin.f):
-                break
-            alpha = three_point_minimiser(origin, trial, other) if other else math.nan
-            if not alpha > 0:
-                alpha = parabola_minimiser(origin, trial)
-            alpha = clamp(alpha, 0, T["far"] * trial.alpha, T.get("concave", 4) * trial.alpha)
-            if (
-                abs(alpha - trial.alpha)
-                <= (max(self.exactness, T.get("second", 0.2)) if other else self.exactness) * alpha
-            ):
-                break
-            if (
-                other
-                and (other.alpha - alpha) * (other.alpha - trial.alpha) <= 0
-                and other.alpha > trial.alpha
-            ):
-                break
-            other = line.at(min(alpha, line.last_bend))
-            if not other.f < trial.f:
-                break
-            trial, other = other, trial
-        return trial, other if other and other.alpha > trial.alpha else None
+    def is_flat(self, line: Line, trial: Trial, count: int) -> bool:
+        # A slope that will not come down is a kink. Stepping over it teaches a method more than
+        # landing on it does (Lewis and Overton, 2013).
+        over_a_kink = count > 5 and trial.slope > 0 and trial.f < line.start.f - line.blur
+        return over_a_kink or super().is_flat(line, trial, count)
 
     def extrapolate(self, line: Line, previous: Trial, low: Trial) -> float:
         width = low.alpha - previous.alpha
@@ -132,32 +125,22 @@ class WolfeSearch(FletcherSearch):
         if not alpha > low.alpha:
             alpha = secant_minimiser(previous, low)
         # With no minimum in sight the stride grows ever faster, to cross any range of scales.
-        stride = max(9.0, low.alpha / previous.alpha * 2 if previous.alpha else 0)
-        far = low.alpha + max(T["ext"], stride) * width
-        return clamp(alpha, low.alpha + 0.1 * width, far, low.alpha + stride * width)
+        stride = max(9.0, 2 * low.alpha / previous.alpha if previous.alpha else 0)
+        return low.alpha + width * clamp((alpha - low.alpha) / width, 0.1, max(100, stride), stride)
 
     def interpolate(self, line: Line, low: Trial, high: Trial, previous: Trial) -> float:
         width = high.alpha - low.alpha
         if math.isfinite(high.slope):
             alpha = _two_slope_minimiser(line, low, high)
-            margin = 0.01 if previous.alpha == 0 else 0.1
-            return clamp(
-                alpha,
-                low.alpha + margin * width,
-                high.alpha - margin * width,
-                low.alpha + width / 2,
-            )
-        if not math.isfinite(high.f) or high.g is not None:
+            least, most = (0.1, 0.9) if previous.alpha else (0.01, 0.99)
+        elif high.g is not None or not math.isfinite(high.f):
             return low.alpha + width * (0.5 if low.alpha else _retreat(high, previous))
-        alpha = parabola_minimiser(low, high)
-        near = T["lo"]
-        if (previous.alpha - high.alpha) * width > 0 and math.isfinite(previous.f):
-            alpha, near = _power_minimiser(low, high, previous), T["shrink"]
-        return clamp(
-            alpha,
-            low.alpha + near * width,
-            low.alpha + T.get("hi", 0.6) * width,
-            low.alpha + width / 2,
+        elif (previous.alpha - high.alpha) * width > 0 and math.isfinite(previous.f):
+            alpha, least, most = power_minimiser(low, high, previous), 0.01, 0.6
+        else:
+            alpha, least, most = parabola_minimiser(low, high), 0.1, 0.6
+        return low.alpha + width * (
+            clamp((alpha - low.alpha) / width, least, most, 0.5) if width else 0
         )
 
 
@@ -166,27 +149,21 @@ def _retreat(high: Trial, previous: Trial) -> float:
     return max(high.alpha / previous.alpha / 3, 1e-4) if previous.alpha > high.alpha else 0.3
 
 
-def _power_minimiser(low: Trial, high: Trial, higher: Trial) -> float:
-    """Fit ``slope t + c t^p``, which follows a steep wall far better than a cubic does."""
-    near, far = high.alpha - low.alpha, higher.alpha - low.alpha
-    drop = -low.slope * near
-    bend, far_bend = high.f - low.f + drop, higher.f - low.f - low.slope * far
-    if not (0 < bend < far_bend < math.inf and drop > 0 and far / near > 1):
-        return parabola_minimiser(low, high)
-    power = max(math.log(far_bend / bend) / math.log(far / near), 1.5)
-    return low.alpha + near * min(drop / (power * bend), 1) ** (1 / (power - 1))
-
-
 def _two_slope_minimiser(line: Line, a: Trial, b: Trial) -> float:
     return cubic_minimiser(a, b) if abs(a.f - b.f) > line.blur else secant_minimiser(a, b)
 
 
+def _check_bounded(line: Line, low: Trial) -> None:
+    """Raise `Unbounded` if f is still falling steeply at an absurd depth or distance."""
+    if line.last_bend == math.inf and (
+        low.f < -1e100 * max(1, abs(line.start.f)) or low.alpha * abs(line.d).max() > 1e150
+    ):
+        raise Unbounded
+
+
 def _exhausted(line: Line, low: Trial, high: Trial, alpha: float) -> bool:
-    """Say whether the bracket is too narrow for x, or for a difference gradient, to resolve."""
+    """Say whether the bracket is too narrow for x, or for the gradient, to resolve."""
     if not min(low.alpha, high.alpha) < alpha < max(low.alpha, high.alpha):
         return True
-    resolution = np.spacing(abs(low.x))
-    gradient = line.landscape.gradient
-    if not gradient.exact and not gradient.central:  # type: ignore[attr-defined]
-        resolution = 0.1 * gradient.steps  # type: ignore[attr-defined]
+    resolution = np.maximum(np.spacing(abs(low.x)), line.landscape.gradient.resolution())
     return bool((abs(high.x - low.x) <= resolution).all())

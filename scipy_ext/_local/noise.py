@@ -1,11 +1,12 @@
 """How exactly the objective is computed."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from .._protocol.objective import Objective
-from .box import Box
+# The change in f at a fraction (second argument) of a line of some relative length (first).
+Rise = Callable[[float, float], float]
 
 EPS = float(np.finfo(float).eps)
 
@@ -27,28 +28,36 @@ class Noise:
             max(EPS * abs(f), min(self.measured, self._relative * abs(f))) if f else self.measured
         )
 
-    def measure(
-        self, objective: Objective, box: Box, x: np.ndarray, f: float, scale: np.ndarray
-    ) -> None:
+    def measure(self, rise: Rise, f: float) -> None:
         """Measure the scatter of values about a cubic, on a line too short for it to be real.
 
         After Moré and Wild (2011). The line is lengthened while values tie, as they do when the
         objective is computed in single precision or rounded.
         """
-        direction = scale * scattered_signs(x.size)
-        for length in 10.0 ** np.arange(-9, 1):
-            d = box.inward(x, length * direction)
-            values = np.array([objective.value(box.project(x + t * d)) for t in _ABSCISSAE]) - f
-            if not np.isfinite(values).all():
-                return
-            levels = np.unique(values)
-            if levels.size > values.size // 2:
+        for length in (1e-13, 1e-11, 1e-9, *10.0 ** np.arange(-7, 1)):
+            scatter = _scatter(rise, length, 0.0)
+            if scatter is not None:
                 break
-        else:
+        if scatter is None or not math.isfinite(scatter):
             return
-        scatter = float(np.linalg.norm(values - _CUBICS @ (_CUBICS.T @ values)))
-        self.measured = scatter / math.sqrt(values.size - _CUBICS.shape[1])
-        self._relative = self.measured / abs(f) if f else math.inf
+        if length < 1e-6:
+            # Where only a part of f is in single precision, a short line misses that part.
+            wider = _scatter(rise, 1e-5, 0.5)
+            if wider is not None and 100 * scatter < wider < 1e-6 * abs(f):
+                scatter = wider
+        self.measured = scatter
+        self._relative = scatter / abs(f) if f else math.inf
+
+
+def _scatter(rise: Rise, length: float, start: float) -> float | None:
+    """Return the scatter on a line from the fraction `start` of `length` on. None if values tie."""
+    values: list[float] = []
+    for t in _ABSCISSAE:
+        values.append(rise(length, start + (1 - start) * t))
+        if len(values) - len(set(values)) > min(len(values) // 2, 4):
+            return None
+    residuals = values - _CUBICS @ (_CUBICS.T @ values)
+    return math.hypot(*residuals) / math.sqrt(len(values) - _CUBICS.shape[1])
 
 
 def scattered_signs(n: int) -> np.ndarray:

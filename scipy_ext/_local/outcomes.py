@@ -19,6 +19,12 @@ AT_PRECISION = Outcome(
     0,
     f"{_DONE}: x is a minimum to the precision of the objective, which is too low to reach gtol.",
 )
+PARTLY_FLAT = Outcome(
+    0,
+    f"{_DONE}, but the objective is flat along some direction at x. "
+    "If every variable should matter, this is a plateau: start elsewhere.",
+)
+AT_KINK = Outcome(0, f"{_DONE}: x is a kink of the objective, and no direction leads down from it.")
 MAXITER = Outcome(
     1, "Maximum number of iterations has been exceeded. Raise maxiter, or restart from x."
 )
@@ -37,8 +43,13 @@ WRONG_GRADIENT = Outcome(
 )
 KINK = Outcome(
     2,
-    "The objective has a kink or a jump at x, so its gradient cannot tell whether x is a minimum. "
+    "The objective has a kink at x, so its gradient cannot tell whether x is a minimum. "
     "Try method=scipy_ext.unirandi from x, or minimize_interval.",
+)
+JUMP = Outcome(
+    2,
+    "The objective has a jump or a pole at x, so its gradient cannot tell whether x is a minimum. "
+    "Give bounds that keep x clear of it, or try method=scipy_ext.unirandi from x.",
 )
 EDGE = Outcome(
     2, "The objective is NaN or infinite right beside x. Give bounds that keep x in its domain."

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .curvature import principal_axes, probe_steps
+from .kinks import way_down
 from .landscape import Landscape, Point
 from .noise import EPS, scattered_signs
-from .outcomes import AT_PRECISION, EDGE, FLAT, KINK, WRONG_GRADIENT, Outcome
+from .outcomes import AT_PRECISION, EDGE, FLAT, JUMP, KINK, WRONG_GRADIENT, Outcome
 
 
 class Sighting(NamedTuple):
@@ -16,6 +17,8 @@ class Sighting(NamedTuple):
 
     lower: Point | None
     rises: bool
+    gradually: bool
+    """Whether f rose as from the bottom of a bowl, and not at the edge of a level floor."""
 
 
 def scan(
@@ -28,7 +31,7 @@ def scan(
     """
     noise = landscape.noise.at(point.f)
     length = float(abs(v / np.maximum(abs(point.x), 1)).max())
-    rises = False
+    rises = gradually = False
     for sign in (-1, 1) if point.g @ v > 0 else (1, -1):
         t, found = float(sign), None
         while 0 < abs(t) * length <= reach:
@@ -42,11 +45,12 @@ def scan(
                 found = x, f
             elif not f <= point.f + 30 * noise:
                 rises = True
+                gradually |= abs(t) == 1 or f < point.f + 1e8 * noise
                 break
             t *= 4
         if found:
-            return Sighting(landscape.point(*found), rises)
-    return Sighting(None, rises)
+            return Sighting(landscape.point(*found), rises, gradually)
+    return Sighting(None, rises, gradually)
 
 
 def diagnose(landscape: Landscape, point: Point) -> Outcome | None:
@@ -57,15 +61,15 @@ def diagnose(landscape: Landscape, point: Point) -> Outcome | None:
     v = np.minimum(steps, room / 4) * scattered_signs(steps.size)
     if not v.any():
         return None
-    near, near_back, far, far_back = (
-        landscape.objective.value(box.project(point.x + t * v)) - point.f for t in (1, -1, 4, -4)
-    )
+    near, near_back, far, far_back = (landscape.rise(point, t * v) for t in (1, -1, 4, -4))
     if not math.isfinite(near + near_back + far + far_back):
         return EDGE
     noise = 30 * landscape.noise.at(point.f)
-    # Over four times the step, a smooth function bends 16 times as much, and a kink 4 times.
-    if abs(near + near_back) > noise and abs(far + far_back) < 8 * abs(near + near_back):
-        return KINK
+    # Over four times the step, a smooth function bends 16 times as much, a kink 4 times, and a
+    # jump or a pole hardly more.
+    bend, far_bend = abs(near + near_back), abs(far + far_back)
+    if bend > noise and far_bend < 8 * bend:
+        return KINK if far_bend > 1.7 * bend else JUMP
     slope, far_slope = (near - near_back) / 2, (far - far_back) / 8
     doubt = noise + abs(slope - far_slope) + 0.01 * (abs(point.g) @ abs(v) + abs(near + near_back))
     return WRONG_GRADIENT if landscape.gradient.exact and abs(slope - point.g @ v) > doubt else None
@@ -80,16 +84,14 @@ def examine(landscape: Landscape, point: Point) -> Point | Outcome:
     free = ~landscape.box.blocks(point.x, -point.g)
     if not free.any():
         return AT_PRECISION
-    fault = diagnose(landscape, point)
-    # A kink hides no way down when there is only one direction to look in.
-    if fault is not None and not (fault is KINK and free.sum() == 1):
-        return fault
+    if fault := diagnose(landscape, point):
+        return _examine_kink(landscape, point) if fault is KINK else fault
     axes, curvatures = principal_axes(landscape, point, free)
     curvatures = np.maximum(abs(curvatures), max(EPS * abs(curvatures).max(), 1e-300))
     newton = -(axes @ point.g / curvatures) @ axes
-    noise = landscape.noise.at(point.f)
+    noise = landscape.noise.at(point.f) + 1e-300
     rises = False
-    for v in (newton / 4, *(axes * np.sqrt(noise / curvatures)[:, None])):
+    for v in (newton / 4, *(axes * (np.sqrt(noise) / np.sqrt(curvatures))[:, None])):
         length = abs(v / landscape.scale(point.x)).max()
         if not 0 < length < math.inf:
             continue
@@ -98,3 +100,10 @@ def examine(landscape: Landscape, point: Point) -> Point | Outcome:
             return sighting.lower
         rises |= sighting.rises
     return AT_PRECISION if rises else FLAT
+
+
+def _examine_kink(landscape: Landscape, point: Point) -> Point | Outcome:
+    v = way_down(landscape, point)
+    if isinstance(v, Outcome):
+        return v
+    return scan(landscape, point, v, reach=1).lower or KINK
