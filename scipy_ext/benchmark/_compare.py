@@ -59,7 +59,8 @@ def compare(
         The tolerance of the rule. It is not passed to the solvers.
     maxfun : int, optional
         Stop a run after this many calls of the objective and its gradient together, and judge
-        the best point that it had met.
+        the best point that it had met. A solver that traces the objective cannot be stopped so,
+        and fails if it reports more.
     timeout : float or None, optional
         Seconds after which a run has hung. Runs take place one by one in a second process;
         with None they take place in this one, without a limit.

@@ -83,26 +83,34 @@ class Comparison:
         return Table("Runs", fields, ([getattr(run, f) for f in fields] for run in self.runs))
 
     def summary(self, cost: str = "evaluations") -> Table:
-        """Return how often each solver succeeded, claimed to without cause, and was cheapest."""
-        costs = self.costs(cost)
-        cheapest = (statistics.performance_ratios(costs) == 1).sum(axis=0)
-        able = np.isfinite(costs).any(axis=0)  # one broken solver must not empty the common set
-        common = costs[np.isfinite(costs[:, able]).all(axis=1) & able.any()]
+        """Return how often each solver succeeded, claimed to without cause, and was cheapest.
+
+        The last column is the median, over the problems that a solver solved, of its cost as a
+        factor of the cheapest solver's.
+        """
+        ratios = statistics.performance_ratios(self.costs(cost))
         rows = []
         for j, solver in enumerate(self.solvers):
             runs = [row[j] for row in self._grid]
-            solved = sum(run.solved for run in runs)
+            factors = ratios[np.isfinite(ratios[:, j]), j]
             unfounded = sum(bool(run.claimed) and not run.solved for run in runs)
             errors = sum(bool(run.error) for run in runs)
-            median = np.median(common[:, j]) if len(common) and able[j] else None
-            rows.append(
-                [solver, solved, solved / len(runs), unfounded, errors, cheapest[j], median]
-            )
-        columns = ["solver", "solved", "rate", "claimed only", "errors", "cheapest", "median cost"]
-        note = f"Cost: {cost}; the median is over the {len(common)} that all with a median solved."
+            costs = [np.sum(factors == 1), np.median(factors) if len(factors) else None]
+            rows.append([solver, len(factors), len(factors) / len(runs), unfounded, errors, *costs])
+        columns = [
+            "solver",
+            "solved",
+            "rate",
+            "claimed only",
+            "errors",
+            "cheapest",
+            "median factor",
+        ]
+        note = f"Cost: {cost}."
         if failed := next((run for run in self.runs if run.error), None):
             note += f" First error, from {failed.solver} on {failed.problem}: {failed.error}"
-        return Table(f"Success on {len(costs)} problems", columns, rows, note, {"rate": ".1%"})
+        formats = {"rate": ".1%", "median factor": ".2f"}
+        return Table(f"Success on {len(ratios)} problems", columns, rows, note, formats)
 
     def ratios(self, baseline: str, cost: str = "evaluations") -> Table:
         """Return each solver's cost as a ratio to that of `baseline`. Below 1 is better.

@@ -4,7 +4,8 @@ import dataclasses
 import math
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,8 @@ class Run:
     nit : int or None
         Iterations, as reported.
     first_hit : int or None
-        Calls of either kind until a value first met the rule; None if the run is not solved.
+        Calls of either kind until a value first met the ``"value"`` rule, or all the calls where
+        that cannot be known. None if the run is not solved.
     seconds : float
         Wall-clock time.
     error : str
@@ -78,20 +80,79 @@ class Run:
 Records = list[tuple[int, float]]
 
 
+# A tracer calls a copy of the meter, and throws away what that writes, but for a context variable.
+_TRACED = ContextVar("traced", default=False)
+
+
 class _BudgetSpent(BaseException):
     """Not an Exception, so that a solver that catches the objective's errors still stops."""
 
 
+class _Meter:
+    """Counts the calls of a problem's functions into a run, and keeps the best point there."""
+
+    def __init__(self, problem: Problem, run: Run, maxfun: float) -> None:
+        self.records: Records = []
+        self._problem, self._run, self._maxfun = problem, run, maxfun
+        self._identity = id(self)
+        _TRACED.set(False)
+
+    def watched_problem(self) -> Problem:
+        jac = None if self._problem.jac is None else self._gradient
+        return dataclasses.replace(self._problem, fun=self._evaluate, jac=jac)
+
+    def settle(self, nfev: int, njev: int) -> None:
+        """Take the solver's own counts if it traced the objective or called it elsewhere.
+
+        Otherwise ours stand: a gradient by differences is in nfev, and must not count twice.
+        """
+        run = self._run
+        if _TRACED.get() or nfev > run.nfev:
+            run.nfev, run.njev = max(nfev, run.nfev), max(njev, run.njev)
+            self.records.clear()  # they miss the work done out of sight
+            if run.evaluations > self._maxfun:
+                raise RuntimeError(f"{run.evaluations} evaluations went past maxfun unseen")
+
+    def _evaluate(self, x: Any) -> Any:
+        if id(self) != self._identity:  # a tracer's copy, or another process's: it cannot count
+            _TRACED.set(True)
+            return self._problem.fun(x)
+        run = self._run
+        self._check_budget()
+        point = np.array(x)  # the objective may overwrite x
+        run.nfev += max(point.size // run.n, 1)
+        value = self._problem.fun(x)
+        if point.size == run.n and not np.iscomplexobj(point):
+            self._record(point.ravel().astype(float), np.asarray(value, dtype=float).item())
+        return value
+
+    def _gradient(self, x: Any) -> Any:
+        assert self._problem.jac is not None
+        self._check_budget()
+        self._run.njev += 1
+        return self._problem.jac(x)
+
+    def _check_budget(self) -> None:
+        if self._run.evaluations >= self._maxfun:
+            raise _BudgetSpent
+
+    def _record(self, point: np.ndarray, value: float) -> None:
+        lowest = self.records[-1][1] if self.records else math.inf
+        if value < lowest and is_feasible(self._problem, point):
+            self.records.append((self._run.evaluations, value))
+            self._run.x = point
+
+
 def measure(run: Run, solve: Solve, problem: Problem, maxfun: int | None) -> tuple[Run, Records]:
     """Fill in `run`, all but the verdict."""
-    records: Records = []
-    watched = _watched(problem, run, records, maxfun or math.inf)
+    meter = _Meter(problem, run, maxfun or math.inf)
+    watched = meter.watched_problem()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # test problems overflow, and that is fine
         started = time.perf_counter()
         try:
             try:
-                _read_answer(run, solve(watched, run.seed))
+                _read_answer(run, meter, solve(watched, run.seed))
             except _BudgetSpent:
                 pass  # run.x is the best point so far
             finally:
@@ -100,10 +161,10 @@ def measure(run: Run, solve: Solve, problem: Problem, maxfun: int | None) -> tup
                 run.fun = np.asarray(problem.fun(run.x.copy()), dtype=float).item()
         except (Exception, SystemExit) as error:
             run.x, run.error = None, f"{type(error).__name__}: {error}"
-    return run, records
+    return run, meter.records
 
 
-def _read_answer(run: Run, answer: Any) -> None:
+def _read_answer(run: Run, meter: _Meter, answer: Any) -> None:
     def field(name: str) -> Any:
         return answer.get(name) if isinstance(answer, Mapping) else getattr(answer, name, None)
 
@@ -113,38 +174,4 @@ def _read_answer(run: Run, answer: Any) -> None:
     run.x = np.array(x, dtype=float).ravel()
     run.claimed = None if field("success") is None else bool(field("success"))
     run.nit = None if field("nit") is None else int(field("nit"))
-    # A solver that traces the objective, or calls it in other processes, goes round the counter.
-    # Otherwise the count stands: a gradient by differences is in nfev, and must not count twice.
-    if (field("nfev") or 0) > run.nfev:
-        run.nfev, run.njev = int(field("nfev")), max(run.njev, int(field("njev") or 0))
-
-
-def _watched(problem: Problem, run: Run, records: Records, maxfun: float) -> Problem:
-    """Return the problem with functions that count their calls and keep the best point."""
-    objective: Callable[..., Any] = problem.fun
-    gradient: Any = problem.jac
-
-    def fun(x: Any) -> Any:
-        if np.asarray(x).dtype == object:  # being traced, not evaluated
-            return objective(x)
-        if run.evaluations >= maxfun:
-            raise _BudgetSpent
-        point = np.array(x)  # the objective may overwrite x
-        run.nfev += max(point.size // run.n, 1)
-        value = objective(x)
-        if point.size == run.n and not np.iscomplexobj(point):
-            record(point.ravel().astype(float), np.asarray(value, dtype=float).item())
-        return value
-
-    def record(point: np.ndarray, value: float) -> None:
-        if value < (records[-1][1] if records else math.inf) and is_feasible(problem, point):
-            records.append((run.evaluations, value))
-            run.x = point
-
-    def jac(x: Any) -> Any:
-        if run.evaluations >= maxfun:
-            raise _BudgetSpent
-        run.njev += 1
-        return gradient(x)
-
-    return dataclasses.replace(problem, fun=fun, jac=None if gradient is None else jac)
+    meter.settle(int(field("nfev") or 0), int(field("njev") or 0))

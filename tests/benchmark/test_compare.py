@@ -1,5 +1,6 @@
 """Every solver is run, counted and judged alike, whatever it does."""
 
+import math
 import os
 import sys
 import threading
@@ -101,6 +102,23 @@ def test_maxfun_stops_a_run_at_its_best_point():
 
     (run,) = here(endless, BOWL, maxfun=10).runs
     assert (run.nfev, run.first_hit, run.solved, run.error) == (10, 4, True, "")
+
+
+def test_work_out_of_sight_counts_as_reported():
+    def remote(problem):
+        problem.fun(np.zeros(2))
+        return OptimizeResult(x=[0, 0], nfev=500, njev=20)
+
+    (run,) = here(remote, BOWL).runs
+    assert (run.nfev, run.njev, run.first_hit) == (500, 20, 520)
+    assert verdicts(here(remote, BOWL, maxfun=519)) == [False]
+
+
+def test_a_tracer_sees_through_the_counter():
+    problem = Problem("cosine", lambda x: math.cos(x[0]) if x[0] > 0 else 1.0, [2.0], minimum=-1.0)
+    traced = {"method": "damped_bfgs", "options": {"gradient": "traced"}}
+    (run,) = here([traced], problem).runs
+    assert run.solved and run.njev > 0, run.error
 
 
 def test_raising_hanging_and_crashing_are_failures_and_the_rest_goes_on():

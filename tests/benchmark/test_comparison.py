@@ -47,7 +47,8 @@ def test_profiles_and_summary_worked_by_hand():
     profile = comparison.performance_profile(factors=[1, 2, 3, inf])
     assert profile.rows == [["p", 0.4, 0.4, 0.6, 0.6], ["q", 0.6, 0.8, 0.8, 0.8]]
     assert comparison.data_profile([4, 5, inf]).rows == [["p", 0.2, 0.4, 0.6], ["q", 0.2, 0.4, 0.8]]
-    assert comparison.summary().rows == [["p", 3, 0.6, 0, 0, 2, 10], ["q", 4, 0.8, 0, 0, 3, 10]]
+    assert comparison.summary().rows == [["p", 3, 0.6, 0, 0, 2, 1], ["q", 4, 0.8, 0, 0, 3, 1]]
+    assert comparison_of([(1, 2), (1, 3), (1, 9)]).summary().column("median factor") == [1, 3]
     assert len(comparison.table().rows) == 10
 
 
@@ -65,7 +66,7 @@ def test_the_plots_show_the_tables():
 
 def test_nothing_solved():
     comparison = comparison_of([(inf, inf)])
-    assert comparison.summary().column("median cost") == [None, None]
+    assert comparison.summary().column("median factor") == [None, None]
     assert comparison.wilcoxon("q").column("p-value") == [1]
     assert (
         not comparison.plot_performance_profile(ax=Figure().subplots()).lines[0].get_ydata().any()
