@@ -12,6 +12,8 @@ from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
 from typing import Any
 
+_WATCHMAN = "scipy_ext watchman"
+
 # In a worker, held except while a task runs. One killed as it sends a result would hang the pool.
 _between_tasks: Any = None
 
@@ -33,7 +35,8 @@ def process_context() -> Any:
     """Return the program's way to start processes, but never fork while other threads run."""
     default = multiprocessing.get_all_start_methods()[0]
     method = multiprocessing.get_start_method(allow_none=True) or default
-    if method == "fork" and threading.active_count() > 1:
+    # A worker's watchman only waits on a pipe, so it holds no lock that a fork would strand.
+    if method == "fork" and sum(t.name != _WATCHMAN for t in threading.enumerate()) > 1:
         method = "spawn"
     return multiprocessing.get_context(method)
 
@@ -76,7 +79,7 @@ def _start_worker(listening: Connection, speaking: Connection) -> None:
     speaking.close()  # so that the parent's death reads as the end of the pipe
     _between_tasks = threading.Lock()
     _between_tasks.acquire()
-    threading.Thread(target=_exit_when_told, args=(listening,), daemon=True).start()
+    threading.Thread(target=_exit_when_told, name=_WATCHMAN, args=(listening,), daemon=True).start()
 
 
 def _exit_when_told(listening: Connection) -> None:

@@ -122,6 +122,15 @@ def test_beside_other_threads_processes_are_spawned():
         threads.submit(run).result()
 
 
+def test_a_worker_starts_its_own_workers_as_its_parent_did():
+    def start_method():
+        return processes.process_context().get_start_method()
+
+    expected = start_method()
+    with open_workers(2) as pool:
+        assert pool.submit(start_method).result() == expected
+
+
 def test_inside_a_daemonic_process_the_work_is_done_in_place(monkeypatch):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     with pytest.warns(RuntimeWarning, match="daemonic"), open_workers(2) as pool:
