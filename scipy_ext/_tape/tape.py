@@ -43,7 +43,7 @@ def assemble(
     """Write the instructions for `roots` into `code`; return their number and that of the slots.
 
     `nodes` is a graph's code. The roots are the outputs, the effects, and last of all the lead.
-    `work` has eight rows of zeros, longer than `nodes` and `roots`. This uses only loops and
+    `work` has nine rows of zeros, longer than `nodes` and `roots`. This uses only loops and
     integers, so that numba can compile it.
 
     Array code does each operation for all data points before the next one, and a gradient
@@ -60,15 +60,20 @@ def assemble(
             if uses[node] and nodes[node, 1] >= 0 and nodes[node, j] >= 0:
                 uses[nodes[node, j]] += 1
 
+    height = work[8]
+    for node in range(roots[len(roots) - 1] + 1):
+        for j in range(1, 4):
+            if nodes[node, 1] >= 0 and nodes[node, j] >= 0:
+                height[node] = max(height[node], height[nodes[node, j]] + 1)
     ranks, depth, stack[0] = 0, 1, roots[len(roots) - 1]
     while depth:
-        node, latest = stack[depth - 1], -1
+        node, tallest, most = stack[depth - 1], -1, 0
         for j in range(1, 4):
             arg = nodes[node, j]
-            if nodes[node, 1] >= 0 and arg > latest and nodes[arg, 1] >= 0 and not rank[arg]:
-                latest = arg
-        if latest >= 0:
-            stack[depth] = latest
+            if height[node] and arg >= 0 and height[arg] > most and not rank[arg]:
+                tallest, most = arg, height[arg]
+        if tallest >= 0:
+            stack[depth] = tallest
             depth += 1
         else:
             ranks += 1
@@ -137,7 +142,7 @@ def flatten(
     size = max(roots) + 1
     nodes = np.array(graph.code[: 4 * size], np.int32).reshape(size, 4)
     code = np.zeros((size + len(outputs), 5), np.int32)
-    work = np.zeros((8, size + len(roots)), np.int32)
+    work = np.zeros((9, size + len(roots)), np.int32)
     rows, n_slots = assembler(nodes, np.array(roots, np.int32), len(outputs), work, code)
     code = code[:rows].copy()
     loads = (code[:, 0] == _CONSTANT).nonzero()[0]
