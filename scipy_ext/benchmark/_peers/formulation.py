@@ -43,6 +43,12 @@ class Formulation:
     bounds: Sequence[tuple[float, float]]
     integrality: list[bool]
 
+    def check(self, rules: Rules) -> None:
+        """Raise `Unsupported` if an operation on the variables has no rule."""
+        for node in topological(self.roots):
+            if node.varies and node.args and node.op not in rules:
+                raise Unsupported(f"it has no {node.op.name}")
+
     def translate(self, variables: Sequence[Any], rules: Rules) -> list[Any]:
         """Return the roots as expressions in `variables`. Constants become floats."""
         image: dict[Node, Any] = {}
@@ -54,10 +60,8 @@ class Formulation:
                 image[node] = float(node.value)
             elif not node.varies and node.op.value is not None:
                 image[node] = float(node.op.value(*operands))
-            elif node.op in rules:
-                image[node] = rules[node.op](*operands)
             else:
-                raise Unsupported(f"it has no {node.op.name}")
+                image[node] = rules[node.op](*operands)
         return [image[root] for root in self.roots]
 
 

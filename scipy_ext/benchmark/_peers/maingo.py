@@ -22,6 +22,7 @@ _QUIET = {"loggingDestination": 0, "writeResultFile": False, "writeCsv": False, 
 def solve(problem: Problem, setting: str, gap: float, limit: float, watch: Stopwatch) -> Answer:
     maingo = require(PACKAGE, "The comparison with MAiNGO")
     formulation = formulate(problem)
+    formulation.check(_rules(maingo))
     options = {**_QUIET, "epsilonA": gap, "epsilonR": gap, "maxTime": limit, **SETTINGS[setting]}
     with contextlib.suppress(maingo.MAiNGOException):
         return _solve(maingo, formulation, _rules(maingo), options, watch)

@@ -34,6 +34,7 @@ def solve(problem: Problem, setting: str, gap: float, limit: float, watch: Stopw
 
 
 def _model(scip: Any, formulation: Formulation) -> Any:
+    formulation.check(_rules(scip))
     model = scip.Model()
     model.hideOutput()
     variables = [

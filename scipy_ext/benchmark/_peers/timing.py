@@ -3,10 +3,9 @@
 import contextlib
 import functools
 import math
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-
-import numpy as np
 
 import scipy_ext
 
@@ -89,6 +88,10 @@ def _warm_up(solver: str, problem: Problem, setting: str) -> None:
 
 @functools.cache
 def _warm_up_peer(solver: str, setting: str) -> None:
+    # SCIP's LP solver prints warnings that no option turns off. This process is the peer's alone.
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+        os.dup2(nowhere.fileno(), 2)
     PEERS[solver].solve(get("constrained/g24"), setting, GAP, 10, Stopwatch())
 
 
@@ -117,7 +120,7 @@ def judge(answer: Answer, minimum: float | None, slack: float) -> str:
         room = slack * max(1, abs(minimum))
         if not answer.lower - room <= minimum <= answer.upper + room:
             return "wrong"
-        if answer.finished and not np.isfinite(answer.upper):
+        if answer.finished and not math.isfinite(answer.upper):
             return "wrong"
     return "solved" if answer.finished else "time"
 

@@ -12,7 +12,7 @@ LIMIT = 10.0
 # Below this many seconds, a peer's time is mostly set-up.
 EASY = 0.1
 COLLECTIONS = ("csendes-ratz", "hard", "constrained")
-_QUICK = ("RCOS", "L8", "g06")
+_QUICK = ("RCOS", "L8", "kocis-grossmann")
 
 Row = dict[str, Timing]  # by solver
 
