@@ -69,7 +69,6 @@ def _split(boxes: Boxes, wanted: int, sieve: Sieve, state: State, goal: Goal) ->
     depth = max((wanted // count(boxes)).bit_length() - 1, 1)
     pieces, whole = bisect(boxes, merits, depth, sieve.spans, sieve.integers)
     state.nit += count(pieces) - count(boxes)
-    state.effort += CALL_COST
     if not whole.any():
         return pieces
     _close_for_good(sieve(select(boxes, whole), state, goal), state)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
 
 from .._arithmetic import Evaluator, load
 from .._arithmetic.jit import kernel
@@ -16,3 +18,15 @@ def load_nodes(
     arithmetic: str, outputs: Sequence[Node], effects: Sequence[Node] = (), lead: Node | None = None
 ) -> Evaluator:
     return load(flatten(outputs, effects, lead, _assemble), arithmetic)
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Hold off the garbage collector while a graph grows: its passes would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -15,6 +15,7 @@ from .._tape import (
     conjunction,
     defined,
     gradient,
+    hessian,
     ops,
     regular,
     simplify,
@@ -27,6 +28,8 @@ from .loading import load_nodes
 from .points import Gauge
 from .problem import Problem
 from .region import Region, Shape
+
+Pattern = tuple[tuple[int, int], ...]
 
 
 class Model:
@@ -100,10 +103,32 @@ class Model:
             return [self.regular] * self.n
         return [regular(*self._both_forms, along=x, given=self._given) for x in self.x]
 
-    def smooth(self, derivatives: list[Node]) -> Node:
-        """Return a truth value that implies that `derivatives` can be differentiated again."""
-        given = self._given | self._true_everywhere(conditions(*derivatives))
-        return self.regular & regular(*derivatives, given=given)
+    @cached_property
+    def hessian(self) -> list[list[Node]]:
+        """The lower triangle, which holds where the objective is `smooth`."""
+        return hessian(self.gradient, self.x)
+
+    @cached_property
+    def smooth(self) -> Node:
+        """True on a box if the gradient is regular there too."""
+        given = self._given | self._true_everywhere(conditions(*self.gradient))
+        return self.regular & regular(*self.gradient, given=given)
+
+    @cached_property
+    def expansion(self) -> tuple[Evaluator, Pattern]:
+        """An evaluator of the second-order expansion, and which entries of the Hessian it gives.
+
+        It outputs the batch; the centre, with the objective and gradient there; which slopes must
+        vanish; and the Hessian on the box.
+        """
+        lower = [(i, j) for i in range(self.n) for j in range(i + 1)]
+        pattern = tuple((i, j) for i, j in lower if self.hessian[i][j].rational != 0)
+        centre = [ops.MID(x) for x in self.x]
+        value, *slopes = self.at(centre, [self.objective, *self.gradient])
+        outputs = [*self.x, self.value, *self.slopes, *centre]
+        outputs += [ops.SELECT(self.smooth, value, ANYTHING), *slopes]
+        outputs += [self.smooth & self.region.slope_vanishes(i) for i in range(self.n)]
+        return self.load(outputs + [self.hessian[i][j] for i, j in pattern]), pattern
 
     def guarded(self, partials: list[Node]) -> list[Node]:
         """Return partial derivatives that are the whole line where they would not be valid."""

@@ -11,7 +11,7 @@ import numpy as np
 from mpmath import libmp
 
 from .._arithmetic import Interval, enclose_constant, evaluate_precisely, to_floats, to_fraction
-from .._tape import ANYTHING, Node, Tape, Uncertain, conjunction, flatten, hessian
+from .._tape import ANYTHING, Node, Tape, Uncertain, conjunction, flatten
 from .._tape.operations import ABS, LT, MEET, MID, SELECT, UPPER
 from .boxes import Array
 from .model import Model
@@ -75,8 +75,7 @@ class Refiner:
     def _survey(self) -> Tape:
         """Output the box after the monotonicity test; which slopes vanish; and the Hessian."""
         model = self._model
-        rows = hessian(model.gradient, model.x)
-        smooth = model.smooth(model.gradient)
+        rows, smooth = model.hessian, model.smooth
         faces = [model.region.downhill(i, g) for i, g in enumerate(model.guarded(model.gradient))]
         vanishes = [smooth & model.region.slope_vanishes(i) for i in range(model.n)]
         entries = [rows[max(i, j)][min(i, j)] for i in range(model.n) for j in range(model.n)]

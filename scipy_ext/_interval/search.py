@@ -13,6 +13,7 @@ from .._protocol.workers import Pool
 from .boxes import Array, central_point, lower_bounds, new_batch, sides, slopes
 from .explore import Allowance, explore
 from .incumbent import LANES, LocalSearch
+from .loading import collector_paused
 from .model import Model
 from .problem import Problem
 from .queue import chunk
@@ -95,6 +96,7 @@ class Search:
         elif going and state.open and state.effort >= self._next_restart:
             self._descend(self._promising_points(), goal, evaluations, _PATIENCE)
 
+    @collector_paused()
     def _begin(self, goal: Goal, evaluations: float) -> None:
         """Bound the whole box, and descend from a few points: for many problems, that is all."""
         model, state = self.model, self.state.copy()

@@ -48,5 +48,6 @@ def gather(state: State, shares: list[State], rest: list[Chunk]) -> State:
         nfev=state.nfev + sum(share.nfev for share in shares),
         njev=state.njev + sum(share.njev for share in shares),
         effort=state.effort + sum(share.effort for share in shares),
+        box_cost=shares[0].box_cost,
         rests=shares[0].rests,
     )

@@ -11,16 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .boxes import Array, Boxes, cap_values, count, cut_off, select, widths
+from .loading import collector_paused
 from .model import Model
 from .rules import Rule
 from .stages.first_order import FirstOrder, natural_bound
 from .stages.propagation import propagation, stationarity
 from .stages.relaxation import Relaxation
-from .stages.second_order import SecondOrder
+from .stages.second_order import Newton, QuadraticBound, concavity
 from .stages.stage import Stage
 from .state import Goal, Level, State
 
 CALL_COST = 25e3  # nanoseconds of Python for each stage of each round
+_ROW_COST = 15.0  # nanoseconds to split, copy and queue one row of one box
 _NODE_COST = 2.5e3  # nanoseconds to derive one node of a stage
 _WORTH = 6.0  # a box that is removed saves about this many rounds of work on one
 _LONGEST_REST = 31  # rounds
@@ -34,6 +36,10 @@ class Recipe(NamedTuple):
     size: Callable[[Model], float | None]
 
 
+def _hessian_size(model: Model) -> float:
+    return (4 + 1.5 * model.n) * model.size * (4 if model.constraints else 1)
+
+
 # In the order in which they run. The first-order stage always does; the others have to pay.
 ESSENTIAL = "first order"
 RECIPES = {
@@ -42,8 +48,10 @@ RECIPES = {
     ESSENTIAL: Recipe(FirstOrder, lambda m: 0),
     "value": Recipe(propagation, lambda m: None if m.constraints else 3 * m.size),
     "relaxation": Recipe(Relaxation, lambda m: 6 * m.size if m.constraints else None),
-    "stationarity": Recipe(stationarity, lambda m: None if m.constraints else 10 * m.size),
-    "second order": Recipe(SecondOrder, lambda m: (4 + 2 * m.n) * m.size + 2 * m.n**3),
+    "concavity": Recipe(concavity, lambda m: None if m.constraints else _hessian_size(m)),
+    "stationarity": Recipe(stationarity, lambda m: None if m.constraints else 30 * m.size),
+    "quadratic": Recipe(QuadraticBound, lambda m: _hessian_size(m) + m.n**3 / 2),
+    "newton": Recipe(Newton, lambda m: 1.5 * _hessian_size(m) + 2 * m.n**3),
 }
 
 
@@ -63,20 +71,23 @@ class Sieve:
             if name not in stages:
                 size = recipe.size(model)
                 if size is not None and size * _NODE_COST <= effort:
-                    stages[name] = recipe.build(model)
+                    with collector_paused():
+                        stages[name] = recipe.build(model)
         if len(stages) == len(self.stages):
             return self
         return replace(self, stages={name: stages[name] for name in RECIPES if name in stages})
 
     def cost(self, state: State) -> float:
-        """Estimate the nanoseconds for one box, in the stages that are at work."""
-        working = (s for name, s in self.stages.items() if s and not _rest(state, name)[1])
-        return 10.0 * len(self.spans) + sum(stage.cost for stage in working)
+        """Estimate the nanoseconds that a round spends on each box."""
+        return state.box_cost or sum(stage.cost for stage in self.stages.values() if stage)
 
     def __call__(self, boxes: Boxes, state: State, goal: Goal) -> Boxes:
         """Return what is left of `boxes`, and record in `state` what was learnt."""
         state.nfev += count(boxes)
-        round_cost = self.cost(state) + 3 * CALL_COST / max(count(boxes), 1)
+        entered = count(boxes)
+        round_cost = self.cost(state) + 4 * CALL_COST / entered
+        state.box_cost = _ROW_COST * boxes.shape[1]
+        state.effort += state.box_cost * entered + 4 * CALL_COST
         for name, stage in self.stages.items():
             if stage is None or not count(boxes):
                 continue
@@ -88,6 +99,7 @@ class Sieve:
             values, alive = stage(boxes, state.best.where[0])
             cost = stage.cost + CALL_COST / count(boxes)
             state.effort += cost * count(boxes)
+            state.box_cost += stage.cost * count(boxes) / entered
             after = values[:, : boxes.shape[1]]
             if name == ESSENTIAL:
                 state.njev += count(boxes)

@@ -48,8 +48,8 @@ class State:
     floor
         A level that the lower bound cannot be raised above, because rounding errors, uncertain
         data or a singularity leave even a single point with a lower bound that low.
-    effort
-        The estimated nanoseconds of work so far.
+    effort, box_cost
+        The estimated nanoseconds of all work so far, and of the last round for each box.
     rests
         For each optional stage, the rounds until its next turn and the length of its last rest.
     """
@@ -62,6 +62,7 @@ class State:
     nfev: int = 0
     njev: int = 0
     effort: float = 0.0
+    box_cost: float = 0.0
     rests: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     @classmethod

@@ -18,12 +18,14 @@ from .._protocol.options import suggestion
 from .._tape import Graph, Node
 from .._tracing import trace, trace_vector
 from .boxes import Array
+from .loading import collector_paused
 from .problem import Constraint, Problem
 
 _FORMS = "a dict with 'type' and 'fun', a LinearConstraint or a NonlinearConstraint"
 _KEYS = ("type", "fun", "jac", "args")
 
 
+@collector_paused()
 def read_problem(
     func: Callable[..., Any],
     bounds: Any,

@@ -71,28 +71,63 @@ def test_every_rule_converges(rule):
 
 
 EDGES = {
-    "kink at the first cut": (lambda x: abs(x[0]) * (2 + np.cos(x[1])) + x[0] / 2 + x[1] ** 2, [(-2, 2), (-1, 1)], 0, [(0, 0)]),
-    "opposite corners": (lambda x: -((x[0] + x[1]) ** 2) + x[0] * x[1], [(-1, 1)] * 2, -3, [(1, 1), (-1, -1)]),
+    "kink at the first cut": (
+        lambda x: abs(x[0]) * (2 + np.cos(x[1])) + x[0] / 2 + x[1] ** 2,
+        [(-2, 2), (-1, 1)],
+        0,
+        [(0, 0)],
+    ),
+    "opposite corners": (
+        lambda x: -((x[0] + x[1]) ** 2) + x[0] * x[1],
+        [(-1, 1)] * 2,
+        -3,
+        [(1, 1), (-1, -1)],
+    ),
     "linear": (lambda x: x @ [1, -2, 4], [(0, 1), (2, 3), (-1, 5)], -10, [(0, 3, -1)]),
-    "root at its edge": (lambda x: (x[0] + 1) ** 0.5 * (2 + x[1]) + x[1] ** 2, [(-1, 3), (-1, 1)], 0, [(-1, 0)]),
+    "root at its edge": (
+        lambda x: (x[0] + 1) ** 0.5 * (2 + x[1]) + x[1] ** 2,
+        [(-1, 3), (-1, 1)],
+        0,
+        [(-1, 0)],
+    ),
     "edge inside the box": (lambda x: x[0] + np.sqrt(x[0] - 0.25), [(-3, 3)], 0.25, [(0.25,)]),
-    "hemisphere": (lambda x: x[0] + np.sqrt(1 - x[0] ** 2 - x[1] ** 2), [(-2, 2)] * 2, -1, [(-1, 0)]),
+    "hemisphere": (
+        lambda x: x[0] + np.sqrt(1 - x[0] ** 2 - x[1] ** 2),
+        [(-2, 2)] * 2,
+        -1,
+        [(-1, 0)],
+    ),
     "entropy": (lambda x: np.sum(x * np.log2(x)), [(0, 1)] * 3, -3 / mp.e / mp.log(2), []),
     "sombrero": (lambda x: -np.sin(np.hypot(*x)) / np.hypot(*x), [(-8, 9)] * 2, -1, []),
     "pole upward": (lambda x: x[0] ** 2 + 1 / x[0] ** 2, [(-3, 3)], 2, [(1,), (-1,)]),
     "staircase": (lambda x: np.floor(x[0]) + (x[0] - 2.5) ** 2 * 4, [(0, 5)], 2, [(2.5,)]),
     "jump": (lambda x: x[0] if x[0] >= 1 else 3 - x[0], [(-2, 5)], 1, [(1,)]),
     "isolated point": (lambda x: -1.0 if x[0] == 0.75 else x[0] ** 2, [(-1, 2.1)], -1, [(0.75,)]),
-    "whole plane": (lambda x: (x[0] - 3e5) ** 2 + (x[1] + x[0]) ** 2 - 1, [(None, None)] * 2, -1, [(3e5, -3e5)]),
+    "whole plane": (
+        lambda x: (x[0] - 3e5) ** 2 + (x[1] + x[0]) ** 2 - 1,
+        [(None, None)] * 2,
+        -1,
+        [(3e5, -3e5)],
+    ),
     "half line": (lambda x: x[0] ** 4 - 8 * x[0] ** 2, [(-1, np.inf)], -16, [(2,)]),
     "infimum at infinity": (lambda x: np.exp(x[0]), [(None, 3)], 0, []),
-    "overflow": (lambda x: np.exp(x[0] ** 2) + np.exp(-x[0] * x[1]), [(-900, 800), (0, 0)], 2, [(0, 0)]),
+    "overflow": (
+        lambda x: np.exp(x[0] ** 2) + np.exp(-x[0] * x[1]),
+        [(-900, 800), (0, 0)],
+        2,
+        [(0, 0)],
+    ),
     "subnormal": (lambda x: abs(x[0] - 5e-324), [(-1e-310, 1e-310)], 0, [(5e-324,)]),
     "huge angle": (lambda x: np.sin(x[0]), [(1e10, 1e12)], -1, []),
     "constant": (lambda x: 3.5, [(0, 1), (2, 3)], 3.5, [(0, 2), (1, 3)]),
     "idle variable": (lambda x: np.cos(x[1]), [(0, 1), (2, 4)], -1, [(0, np.pi), (1, np.pi)]),
-    "circle of minimisers": (lambda x: np.exp(x @ x) - np.e * (x @ x), [(-2, 2)] * 2, 0, [(1, 0), (0, -1)]),
-}  # fmt: skip
+    "circle of minimisers": (
+        lambda x: np.exp(x @ x) - np.e * (x @ x),
+        [(-2, 2)] * 2,
+        0,
+        [(1, 0), (0, -1)],
+    ),
+}
 
 
 @pytest.mark.parametrize("name", EDGES)

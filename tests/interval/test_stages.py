@@ -9,7 +9,7 @@ from scipy_ext._interval.boxes import new_batch, sides
 from scipy_ext._interval.model import Model
 from scipy_ext._interval.problem import Constraint, Problem
 from scipy_ext._interval.sieve import RECIPES
-from scipy_ext._interval.stages import relaxation, second_order
+from scipy_ext._interval.stages import quadratic_hints, relaxation, second_order
 from scipy_ext._tape import ops
 from tests.tape.expressions import random_expression, variables
 
@@ -102,11 +102,12 @@ def test_bounds_hold_whatever_the_floating_point_hints_are(place, monkeypatch):
         hints = arguments[-1]
         hints[:] = rng.normal(size=hints.shape) * (rng.random(hints.shape) < 0.6)
 
-    monkeypatch.setattr(second_order, "quadratic_hints", nonsense)
+    monkeypatch.setattr(quadratic_hints, "factor_and_tangent", nonsense)
+    monkeypatch.setattr(quadratic_hints, "preconditioner", nonsense)
     monkeypatch.setattr(relaxation, "multipliers", nonsense)
     problem, point = planted(rng, place)
     model, boxes = Model(problem, "compiled"), boxes_round(rng, problem, point)
-    for kind in (second_order.SecondOrder, relaxation.Relaxation):
+    for kind in (second_order.QuadraticBound, second_order.Newton, relaxation.Relaxation):
         assert survives(kind(model), boxes, point, point)
 
 
@@ -144,14 +145,15 @@ def test_the_mean_value_form_converges_quadratically():
 
 def test_second_order_solves_a_convex_quadratic_at_once():
     x, y = variables(2)
-    box = run("second order", 5 * x * x + 6 * x * y + 2 * y * y - 2 * x, [(-8, 8), (-8, 8)])
+    f = 5 * x * x + 6 * x * y + 2 * y * y - 2 * x
+    box = run("newton", f, [(-8, 8)] * 2)
     assert box[:2] == pytest.approx(np.array([[2, 2], [-3, -3]]), abs=1e-10)
-    assert box[2, 0] == pytest.approx(-2, abs=1e-10)
+    assert run("quadratic", f, [(-8, 8)] * 2)[2, 0] == pytest.approx(-2, abs=1e-10)
 
 
 def test_a_concave_direction_rules_out_an_inner_box():
     x, y = variables(2)
-    assert run("second order", y * y - x * x, [(-1, 1), (-1, 1)]) is None
+    assert run("concavity", y * y - x * x, [(-1, 1), (-1, 1)]) is None
 
 
 def test_stationarity_narrows_to_where_the_gradient_vanishes():

@@ -1,4 +1,4 @@
-"""Floating-point guesses for the second-order stage. No bound depends on their accuracy."""
+"""Floating-point guesses for the second-order stages. No bound depends on their accuracy."""
 
 from __future__ import annotations
 
@@ -11,54 +11,63 @@ from ..boxes import Array
 
 
 @kernel
-def quadratic_hints(expansion: Array, pattern: NDArray[np.int64], n: int, hints: Array) -> None:
-    """Fill in, for each box, the rows that the second-order stage reads after its expansion.
-
-    They are a factor L of the Hessian, made positive; ``L'p``, where the step p minimises the
-    quadratic model in the box; and the inverse of the Hessian over the slopes that must vanish.
-    All work is in variables scaled to [-1, 1].
-    """
-    centre, slope, vanishes, entries = 2 * n + 1, 3 * n + 2, 4 * n + 2, 5 * n + 2
-    tangent = n * (n + 1) // 2
-    inverse = tangent + n
+def factor_and_tangent(expansion: Array, pattern: NDArray[np.int64], n: int, hints: Array) -> None:
+    """Propose L, with ``L L'`` near the Hessian, and ``L'p`` for the best step p in the box."""
     h, factor, work = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
     radius, g, p, held = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-
     for k in range(hints.shape[1]):
-        total = 0.0
-        for i in range(n):
-            radius[i] = max(expansion[1, i, k] - expansion[0, centre + i, k], 0.0)
-            g[i] = (expansion[0, slope + i, k] + expansion[1, slope + i, k]) / 2 * radius[i]
-            total += abs(g[i])
-            for j in range(n):
-                h[i, j] = 0.0
-        size = 0.0
-        for e in range(len(pattern)):
-            i, j = pattern[e, 0], pattern[e, 1]
-            middle = (expansion[0, entries + e, k] + expansion[1, entries + e, k]) / 2
-            h[i, j] = h[j, i] = middle * radius[i] * radius[j]
-            total += abs(h[i, j])
-            size = max(size, abs(h[i, j]))
-        if not (total < 1e150 and size > 1e-150):
+        size = _scaled_model(expansion, pattern, k, radius, g, h)
+        if size == 0:
             continue
-
         _factorise(h, size, factor)
         _minimise(factor, g, p, held, work)
         row = 0
         for i in range(n):
             for j in range(i + 1):
-                if radius[i] > 1e-150:
+                if radius[i] > 0:
                     hints[row, k] = factor[i, j] / radius[i]
-                    hints[tangent + j, k] += factor[i, j] * p[i]
+                    hints[n * (n + 1) // 2 + j, k] += factor[i, j] * p[i]
                 row += 1
 
+
+@kernel
+def preconditioner(expansion: Array, pattern: NDArray[np.int64], n: int, hints: Array) -> None:
+    """Propose the inverse of the Hessian, over the variables whose slopes must vanish."""
+    h, radius, g, held = np.empty((n, n)), np.empty(n), np.empty(n), np.empty(n)
+    for k in range(hints.shape[1]):
+        size = _scaled_model(expansion, pattern, k, radius, g, h)
         for i in range(n):
-            held[i] = 0.0 if expansion[0, vanishes + i, k] == 1 and radius[i] > 1e-150 else 1.0
-        if _invert(h, held, size):
+            held[i] = 1.0 - expansion[0, 4 * n + 2 + i, k]
+        if size > 0 and _invert(h, held, size):
             for i in range(n):
                 for j in range(n):
                     if held[i] == 0 and held[j] == 0:
-                        hints[inverse + i * n + j, k] = h[i, j] * radius[j]
+                        hints[i * n + j, k] = h[i, j] * radius[j]
+
+
+@register_jitable
+def _scaled_model(
+    expansion: Array, pattern: NDArray[np.int64], k: int, radius: Array, g: Array, h: Array
+) -> float:
+    """Read box k in variables scaled to [-1, 1]; return the size of h, or 0 if it is of no use."""
+    n = len(g)
+    centre, slope, entries = 2 * n + 1, 3 * n + 2, 5 * n + 2
+    total = size = 0.0
+    for i in range(n):
+        radius[i] = expansion[1, i, k] - expansion[0, centre + i, k]
+        if radius[i] < 1e-150:
+            radius[i] = 0.0
+        g[i] = (expansion[0, slope + i, k] + expansion[1, slope + i, k]) / 2 * radius[i]
+        total += abs(g[i])
+        for j in range(n):
+            h[i, j] = 0.0
+    for e in range(len(pattern)):
+        i, j = pattern[e, 0], pattern[e, 1]
+        middle = (expansion[0, entries + e, k] + expansion[1, entries + e, k]) / 2
+        h[i, j] = h[j, i] = middle * radius[i] * radius[j]
+        total += abs(h[i, j])
+        size = max(size, abs(h[i, j]))
+    return size if total < 1e100 and size > 1e-100 else 0.0
 
 
 @register_jitable
