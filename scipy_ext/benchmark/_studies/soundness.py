@@ -17,7 +17,7 @@ from .._table import Table
 from ._arguments import LARGEST, ORDERS, Floats, hard_points, reaches, widened
 
 CHECKS = {"compiled": 10**7, "mpmath": 10**4}
-BOXES_PER_POINT = {"compiled": 20, "mpmath": 2}
+BOXES_PER_POINT = {"compiled": 40, "mpmath": 2}
 _BATCH = 10_000  # points
 
 # UNDEFINED has no value to enclose.
