@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from . import convert, dispatch, kinds, values
 from .kinds import Kind
+from .session import ACTIVE
 from .symbols import Number, Symbol, number, refuse_number
 from .values import SYMBOLIC
 
@@ -58,7 +60,13 @@ class Array(Symbol):
 
     def __iter__(self) -> Iterator[Any]:
         kind = self.kind
-        return (convert.wrap(item, kind) for item in self.items)
+        rows = (convert.wrap(item, kind) for item in self.items)
+        session = ACTIVE.get()
+        return (
+            session.mirror.as_loop(rows, sys._getframe(1))
+            if session and session.sourceless
+            else rows
+        )
 
     def __contains__(self, item: Any) -> bool:
         return bool((self == item).any())
@@ -68,8 +76,10 @@ class Array(Symbol):
             return convert.wrap(self.items[key], self.kind)
         if _is_open_mask(key) and key.shape == self.shape:
             return Masked(self.items.flatten(), key.items.flatten(), self.kind)
-        if type(key) is Number and not key.kind & kinds.TRUTHS:
-            return self._look_up(key)
+        parts = key if type(key) is tuple else (key,)
+        axis = _axis_to_look_up(parts)
+        if axis is not None:
+            return self._look_up(parts, axis)
         return convert.wrap(self.items[plain_index(key)], self.kind)
 
     def __setitem__(self, key: Any, item: Any) -> None:
@@ -91,22 +101,22 @@ class Array(Symbol):
         self.items[...] = _choose(mask, new, self.items)
         return True
 
-    def _look_up(self, index: Number) -> Any:
-        """Return a row of a table. An index beyond its ends leaves the function undefined."""
-        if not index.kind <= kinds.INTEGERS:
-            raise IndexError("only integers, slices and arrays of integers are valid indices")
-        size = len(self)
-        inside = values.both(values.less_equal(-size, index.value), values.less(index.value, size))
-        if not values.decide(inside):
-            raise convert.genuine(IndexError(f"index is out of bounds for size {size}"))
-        place = values.choose(values.less(index.value, 0), (index + size).value, index.value)
-        result = self.items[-1]
-        for row in reversed(range(size - 1)):
-            result = _choose(values.less(place, row + 0.5), self.items[row], result)
-        if self.ndim > 1:
-            result = result.copy()
-            result.flags.writeable = False  # NumPy's would be a view
-        return convert.wrap(result, self.kind)
+    def _look_up(self, key: tuple[Any, ...], axis: int) -> Any:
+        """Return ``self[key]``, where ``key[axis]`` holds integers that depend on the variables."""
+        index, size = convert.as_array(key[axis]), self.shape[axis]
+        place = checked_place(index, size)
+        rows = [
+            convert.as_array(self[(*key[:axis], np.full(index.shape, row)[()], *key[axis + 1 :])])
+            for row in range(size)
+        ]
+        if index.ndim:  # the axes of the slices come last
+            place = place.reshape(place.shape + (1,) * (self.ndim - _count_indices(key)))
+        result = rows.pop()
+        while rows:
+            result = np.where(place < len(rows) - 0.5, rows.pop(), result)
+        items = convert.as_array(result).items.copy()
+        items.flags.writeable = bool(index.ndim)  # NumPy's would be a view
+        return convert.wrap(items[()], self.kind)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         if not self.is_plain:
@@ -215,6 +225,36 @@ def _is_open_mask(key: Any) -> bool:
 
 def _is_open_truth(key: Array) -> bool:
     return key.kind <= kinds.TRUTHS and not key.is_plain
+
+
+def _axis_to_look_up(key: tuple[Any, ...]) -> int | None:
+    """Return the first axis that a variable indexes, if we know where the axes of the result go."""
+    found = [
+        axis
+        for axis, part in enumerate(key)
+        if isinstance(part, Symbol) and not part.kind & kinds.TRUTHS and convert.has_variable(part)
+    ]
+    if not found or any(p is None or p is Ellipsis or _is_mask(p) for p in key):
+        return None
+    slices_come_last = not any(type(part) is slice for part in key[: _count_indices(key)])
+    return found[0] if slices_come_last or not any(map(np.ndim, key)) else None
+
+
+def _is_mask(part: Any) -> bool:
+    return type(part) is not slice and bool(convert.as_array(part).kind & kinds.TRUTHS)
+
+
+def _count_indices(key: tuple[Any, ...]) -> int:
+    return sum(type(part) is not slice for part in key)
+
+
+def checked_place(index: Array, size: int) -> Array:
+    """Return `index` counted from the front. It takes a path of its own beyond the ends."""
+    if not index.kind <= kinds.INTEGERS:
+        raise IndexError("only integers, slices and arrays of integers are valid indices")
+    if not np.all((index > -size - 0.5) & (index < size - 0.5)):
+        raise convert.genuine(IndexError(f"index is out of bounds for size {size}"))
+    return convert.as_array(np.where(index < -0.5, index + size, index))
 
 
 def plain_index(key: Any) -> Any:

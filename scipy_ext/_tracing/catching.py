@@ -36,7 +36,7 @@ def ends_path(session: Session, error: BaseException) -> bool:
     """Tell whether the function raises `error` on this path when it is not traced, too."""
     if isinstance(error, NameError):  # a variable that no branch has set, unless a join dropped it
         unset = isinstance(error, UnboundLocalError) or "free variable" in str(error)
-        return unset and not session.doubtful
+        return unset and not session.dropping
     if getattr(error, "is_genuine", False):
         return True
     return is_deliberate(error) or type(error) in (ZeroDivisionError, OverflowError)

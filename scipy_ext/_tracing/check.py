@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from .._tape import Node, defined, ops, topological
 from .._tape.constants import nearest_float
 from .catching import is_deliberate
+from .convert import is_complex
 
 Array = NDArray[np.float64]
 
@@ -21,10 +23,16 @@ _TRIALS = 24
 _MARGIN = 16  # times the spread that rounding errors give in the trials
 
 
+@functools.lru_cache(maxsize=16)
+def _fractions(count: int, n: int) -> Array:
+    """Return points that spread evenly along each side of the unit cube (a Kronecker sequence)."""
+    steps = np.sqrt(np.arange(n) * 7.3 + 5) / 2 - 0.5
+    return (np.arange(1, count + 1)[:, None] * steps + 0.1234567) % 1
+
+
 def sample(lower: Array, upper: Array, count: int) -> Array:
     """Return `count` points of the box, always the same, as rows. None is a round number."""
-    steps = np.arange(1, count + 1)[:, None]
-    u = (steps * (np.sqrt(np.arange(len(lower)) * 7.3 + 5) / 2 - 0.5) + 0.1234567) % 1
+    u = _fractions(count, len(lower))
     if not np.isfinite(lower + upper).all():
         centre = np.clip(0.0, lower, upper)
         reach = 3 + np.abs(centre)
@@ -69,12 +77,20 @@ def call(func: Callable[..., Any], point: Array, args: tuple[Any, ...]) -> Outco
     items = [returned] if isinstance(returned, float) else flatten(returned)
     if any(item is None for item in items):
         return Outcome([], flaw="None")
-    if any(isinstance(item, complex) or type(item).__name__ in ("mpc", "ivmpc") for item in items):
+    if any(map(is_complex, items)):
         return Outcome([], flaw="a complex number")
     return Outcome([_ends(item) for item in items])
 
 
-_DOMAIN_WORDS = ("math domain", "expected a ", "pole", "NaN to integer", "zero-size array")
+_DOMAIN_WORDS = (
+    "math domain",
+    "expected a ",
+    "pole",
+    "NaN to integer",
+    "zero-size array",
+    "or NaNs",
+    "positive semidefinite",
+)
 
 
 def evaluate(roots: list[Node], points: Array, noise: float = 0.0) -> tuple[Array, set[str]]:

@@ -21,6 +21,7 @@ AS_ON_ARRAYS = {
     *(np.concatenate, np.stack, np.column_stack, np.vstack, np.hstack, np.diff, np.roll, np.ravel),
     *(np.median, np.average, np.nansum, np.nanmean, np.einsum, np.polyval, np.interp, np.all),
     *(np.any, np.shape, np.size, np.ndim, np.sort, np.zeros_like, np.ones_like, np.full_like),
+    *(np.percentile, np.quantile, np.cov, np.corrcoef, np.select, np.atleast_1d, np.isscalar),
 }
 # What NumPy leaves to the method of the Series.
 METHODS = {np.sum: "sum", np.mean: "mean", np.var: "var", np.std: "std", np.prod: "prod"}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -44,13 +43,17 @@ def scalar(item: Any) -> tuple[Value, Kind] | None:
         return (int(item), kinds.INT) if isinstance(item, int) else (float(item), FLOAT)
     if isinstance(item, Fraction):
         return current().graph.constant(item), FLOAT
-    if isinstance(item, complex) or hasattr(cls, "_mpc_") or hasattr(cls, "_mpci_"):
-        if not hasattr(item, "_mpi_") and not hasattr(item, "_mpf_"):
-            kinds.refuse_complex()
+    if is_complex(item):
+        kinds.refuse_complex()
     if cls.__module__.startswith(("mpmath", "sympy")):
         value = _of_mpmath(item)
         return None if value is None else (value, FLOAT)
     return None
+
+
+def is_complex(item: Any) -> bool:
+    """Tell whether `item` is a complex number of Python's, NumPy's or mpmath's."""
+    return isinstance(item, complex | np.complexfloating) or type(item).__name__ in ("mpc", "ivmpc")
 
 
 def _exact_float(item: np.floating[Any]) -> Value:
@@ -172,13 +175,17 @@ def lower(item: Any) -> Any:
     return np.asarray(item) if type(item) is arrays.Array else item
 
 
+def can_lift(array: Any) -> bool:
+    """Tell whether an `Array` can stand for `array`. Short integers wrap around, unlike ours."""
+    suits = array.dtype.kind in "fb" or array.dtype in (np.int32, np.int64)
+    return suits and 0 < array.size <= MOST_NODES
+
+
 def lift(item: Any) -> Any:
     """Return `item` with arrays that can take variables, if the plan asks for them."""
     if type(item) in _SEQUENCES and item and type(item[0]) is np.ndarray:
         return type(item)(map(lift, item))
-    if type(item) is not np.ndarray or item.dtype.kind not in "fib" or not current().plan.lifted:
-        return item
-    if item.size > MOST_NODES or math.prod(item.shape) == 0:
+    if type(item) is not np.ndarray or not current().plan.lifted or not can_lift(item):
         return item
     array = as_array(item)
     array.items.flags.writeable = item.flags.writeable

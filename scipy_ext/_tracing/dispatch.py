@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._tape import Node, ops
 from . import columns, convert, kinds
 from .arrays import Array, Masked
 from .elementwise import LOGIC, OF_OPERATOR, ON_ANY_NUMBER, RULES, check_uncaught, raising
 from .kinds import Kind
 from .session import MOST_NODES, current, refuse, refuse_call, refuse_size
-from .symbols import Symbol, number
+from .symbols import Number, Symbol, number
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,6 +24,13 @@ TWINS: dict[Any, Callable[..., Any]] = {}
 # Those that stand in for any `Array`, because their result shares its memory or they write to it.
 ALIASING: set[Any] = set()
 
+# A short cut for the commonest call: a function from floats to a float, of single numbers.
+_ON_FLOATS = {u for u in RULES if {"d->d", "dd->d"}.intersection(getattr(u, "types", ()))}
+_FLOAT_VALUE: dict[type, Callable[[Any], Any]] = {
+    Number: lambda a: a.value if a.kind is kinds.FLOAT64 or a.kind == kinds.FLOAT else None,
+    np.float64: float,
+    float: float,
+}
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 
 
@@ -41,6 +49,10 @@ def twin_of(*functions: Any, aliasing: bool = False) -> Callable[[F], F]:
 
 def call(function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
     """Return ``function(*args, **kwargs)`` for a function of a library."""
+    if function in _ON_FLOATS and len(args) == function.nin and not kwargs:
+        operands = [_FLOAT_VALUE[type(a)](a) if type(a) in _FLOAT_VALUE else None for a in args]
+        if Node in map(type, operands) and None not in operands and not current().handlers:
+            return number(RULES[function](*operands), kinds.FLOAT64)
     out = kwargs.get("out")
     if out is not None and convert.has_symbol((args, out)):
         return _call_into(out[0] if type(out) is tuple else out, function, args, kwargs)
@@ -76,9 +88,9 @@ def _call_twin(function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
     if twin is None:
         module = (getattr(function, "__module__", None) or "").split("._")[0]
         refuse_call(f"{module}.{name}".lstrip("."))
-    if any(map(columns.is_pandas, args)) and function not in columns.AS_ON_ARRAYS:
-        if function in columns.METHODS or function.__module__.startswith("numpy"):
-            return columns.call_on_series(function, name, args, kwargs)
+    of_numpy = getattr(function, "__module__", "numpy").startswith("numpy")
+    if of_numpy and function not in columns.AS_ON_ARRAYS and any(map(columns.is_pandas, args)):
+        return columns.call_on_series(function, name, args, kwargs)
     try:
         return twin(*args, **kwargs)
     except TypeError as error:
@@ -108,6 +120,10 @@ def operate(function: Callable[..., Any], *operands: Any) -> Any:
     ufunc = OF_OPERATOR[function]
     parts = [convert.scalar(item) for item in operands]
     if None in parts or ufunc is np.matmul:
+        if any(parts) and any(isinstance(item, list | tuple) for item in operands):
+            (kind,) = [part[1] for part in parts if part]
+            if function is operator.mul or kind & kinds.NATIVE:  # to Python, a list is no array
+                return NotImplemented
         if all(part or _is_array_like(item) for part, item in zip(parts, operands, strict=True)):
             return call(ufunc, operands, {})
         return NotImplemented
@@ -119,11 +135,15 @@ def operate(function: Callable[..., Any], *operands: Any) -> Any:
         if kind <= kinds.NATIVE:
             error = ZeroDivisionError if function in _DIVISIONS else None
             return number(raising(ufunc, error, *operand_values), kind)
-        if current().catchers():
+        if current().catchers() and _may_fail(RULES[ufunc](*operand_values)):
             refuse("divides inside a try, by a number whose type depends on a branch")
     result = _rule(ufunc, kind)(*operand_values)
     check_uncaught(result)
     return number(result, kind)
+
+
+def _may_fail(value: Any) -> bool:
+    return type(value) is not Node or value.op is ops.FLOOR or current().analysis.can_fail(value)
 
 
 def _is_array_like(item: Any) -> bool:

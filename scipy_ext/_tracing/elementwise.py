@@ -56,7 +56,7 @@ def _times_log(a: Value, b: Value, log: Rule = _log) -> Value:
 
 def _relative_entropy(a: Value, b: Value) -> Value:
     inside = v.subtract(_times_log(a, a), _times_log(a, b))
-    return v.choose(v.one_of(v.less(a, 0), v.less(b, 0)), math.inf, inside)
+    return v.choose(v.one_of(v.is_negative(a), v.is_negative(b)), math.inf, inside)
 
 
 def _huber(delta: Value, r: Value) -> Value:
@@ -134,7 +134,7 @@ RULES: dict[Any, Rule] = {
     np.isinf: lambda a: v.both(v.is_nonfinite(a), v.invert(v.is_nan(a))),
     special.xlogy: _times_log,
     special.xlog1py: lambda a, b: _times_log(a, b, unary(ops.LOG1P)),
-    special.entr: lambda a: v.choose(v.less(a, 0), -math.inf, v.negative(_times_log(a, a))),
+    special.entr: lambda a: v.choose(v.is_negative(a), -math.inf, v.negative(_times_log(a, a))),
     special.rel_entr: _relative_entropy,
     special.kl_div: lambda a, b: v.add(v.subtract(_relative_entropy(a, b), a), b),
     special.logit: lambda a: v.subtract(_log(a), unary(ops.LOG1P)(v.negative(a))),
@@ -187,8 +187,8 @@ def raising(ufunc: Any, error: type[Exception] | None, *operands: Value) -> Valu
     nodes = tuple([a for a in operands if type(a) is Node])
     catchers = session.catchers()
     if type(result) is not Node:
-        if any(type(a) is v.Unbounded for a in operands) or nodes:
-            refuse(f"takes {ufunc.__name__} of an infinity or a NaN", "Use NumPy's function.")
+        if catchers and any(type(a) is v.Unbounded for a in (result, *operands)):
+            refuse(f"takes {ufunc.__name__} of an infinity inside a try", "Use NumPy's function.")
     elif not catchers:
         if result.op.domain or ufunc in (np.floor_divide, np.fmod):
             session.demand(result, operands=nodes)

@@ -56,7 +56,7 @@ def is_library(module: str | None) -> bool:
     if package in sys.stdlib_module_names:  # a user may well have a profile.py or a signal.py
         file = getattr(sys.modules.get(package), "__file__", None)
         return file is None or file.startswith(_STANDARD_LIBRARY) or file.endswith((".so", ".pyd"))
-    return package in _LIBRARIES or _is_ours(module)
+    return package in _LIBRARIES or package.startswith("_cython") or _is_ours(module)
 
 
 def _is_ours(module: str) -> bool:
@@ -67,10 +67,14 @@ def stack() -> list[tuple[FrameType, int]]:
     """Return the frames that the tracer has called, with their lines, outermost first."""
     frames = []
     frame: FrameType | None = sys._getframe(1)
-    while frame is not None and frame.f_code.co_name != "_run_copy":
+    while frame is not None and not _is_entry(frame):
         frames.append((frame, frame.f_lineno))
         frame = frame.f_back
     return frames[::-1]
+
+
+def _is_entry(frame: FrameType) -> bool:
+    return frame.f_code.co_name == "_attempt" and _is_ours(frame.f_globals["__name__"])
 
 
 def locate(frames: Iterable[tuple[FrameType, int]]) -> tuple[str, int, str | None] | None:
@@ -81,7 +85,7 @@ def locate(frames: Iterable[tuple[FrameType, int]]) -> tuple[str, int, str | Non
         if not is_library(module):
             found = (frame.f_code.co_filename, line, None)
         elif found and not found[2] and not _is_ours(module):
-            public = [part for part in module.split(".")[:2] if not part.startswith("_")]
+            public = [part for part in module.split(".")[:2] if part[:1] != "_" and part != "core"]
             name = frame.f_code.co_name
             if name.startswith("_") or name in ("wrapper", "new_method"):
                 name = type(frame.f_locals["self"]).__name__ if "self" in frame.f_locals else ""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def of_dtype(dtype: Any) -> Kind:
     return _OF_DTYPE[dtype.kind]
 
 
-def refuse_complex() -> None:
+def refuse_complex() -> NoReturn:
     """Refuse a complex number."""
     refuse("computes with complex numbers", "Write out the real and the imaginary parts.")
 
@@ -52,18 +52,22 @@ def refuse_complex() -> None:
 @cache
 def in_numpy(kind: Kind) -> Kind:
     """Return the kind that numbers of `kind` take on in an array."""
-    return frozenset(_IN_NUMPY.get(t, t) for t in kind)
+    return union(frozenset(_IN_NUMPY.get(t, t) for t in kind))
 
 
 @cache
 def of_result(function: Callable[..., Any], *kinds: Kind) -> Kind:
     """Return the kind of ``function(*numbers)``, found by trying it."""
     results = [function(*[t(1) for t in types]) for types in itertools.product(*kinds)]
-    return frozenset(
-        t
-        for result in results
-        for t in ({type(result)} if type(result) in NATIVE else _OF_DTYPE[result.dtype.kind])
-    )
+    parts = [{type(r)} if type(r) in NATIVE else _OF_DTYPE[r.dtype.kind] for r in results]
+    return union(*map(frozenset, parts))
+
+
+@cache
+def union(*kinds: Kind) -> Kind:
+    """Return the kind of a number that may be of any of `kinds`. FLOAT64 stays the one object."""
+    kind: Kind = frozenset().union(*kinds)
+    return FLOAT64 if kind == FLOAT64 else kind
 
 
 def common(*kinds: Kind) -> Kind:

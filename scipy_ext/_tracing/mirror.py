@@ -20,10 +20,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from . import catching, convert, regions
+from . import catching, convert, loops, regions
 from .arrays import Array
 from .columns import is_pandas
 from .errors import is_library
+from .hooks import HOOKS
 from .rewrite import rewritten
 from .session import Session
 from .snapshot import ATOMS, EMPTY, Globals, Module, contents, memory_of
@@ -36,6 +37,8 @@ _NOT_COPIED = {"__dict__", "__weakref__", "__del__", "__init_subclass__", "_abc_
 
 class Mirror:
     """Call it with an object to get the copy. Each object is copied once."""
+
+    as_loop = staticmethod(loops.as_loop)  # for arrays, which cannot import it
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -80,7 +83,7 @@ class Mirror:
             if is_library(item.__name__):
                 return library_twin(item, item.__name__, self)
             return Module(self._namespace(vars(item)), item)
-        if cls is types.FunctionType and not is_library(item.__globals__.get("__name__")):
+        if cls is types.FunctionType and (_is_users(item) or not is_library(item.__module__)):
             return self._function(item)
         if cls in _WRAPPERS:
             return _WRAPPERS[cls](self, item)
@@ -88,6 +91,8 @@ class Mirror:
             return self._class(item)
         if isinstance(item, tuple):
             return self._tuple(item)
+        if cls in (set, frozenset):
+            return cls(map(self, item))
         if isinstance(item, _OPEN_CONTAINERS) or not is_library(cls.__module__):
             return self._object(item)
         if is_pandas(item):
@@ -105,6 +110,8 @@ class Mirror:
             self.keep(original)
             fallback = Globals(original, self)
             fallback["__import__"] = lambda *args: self(builtins.__import__(*args))
+            if self._session.plan.rewriting:
+                fallback |= {k: twin for k, twin in loops.BUILTINS.items() if k not in original}
             self._globals[id(original)] = fallback.namespace
         return self._globals[id(original)]
 
@@ -114,17 +121,23 @@ class Mirror:
         for cell in fresh:
             self._note(cell, types.CellType())
         closure = dict(zip(code.co_freevars, map(self, cells), strict=True))
-        if self._session.plan.rewriting:
+        # Otherwise it is a library's wrapper, which needs only to call the copy of what it wraps.
+        own = _is_users(function)
+        rewrites = own and self._session.plan.rewriting
+        if rewrites:
             code = rewritten(code, function.__globals__)
-            closure |= regions.HOOKS
-        catching.watch(self._session, code)
+            closure |= HOOKS
+            if code is function.__code__:
+                self._session.sourceless.update(loops.inner_code(code))
+        if own:
+            catching.watch(self._session, code)
         duplicate = types.FunctionType(
             code,
-            self._namespace(function.__globals__),
+            self._namespace(function.__globals__) if own else function.__globals__,
             function.__name__,
             closure=tuple([closure[name] for name in code.co_freevars]),
         )
-        joined = regions.join_calls(duplicate) if self._session.plan.rewriting else duplicate
+        joined = regions.join_calls(duplicate) if rewrites else duplicate
         self._note(function, joined)
         for cell in fresh:
             if contents(cell) is not EMPTY:
@@ -203,7 +216,7 @@ class Mirror:
         if isinstance(item, dict):
             base = collections.OrderedDict if isinstance(item, collections.OrderedDict) else dict
             for key, member in list(base.items(item)):
-                base.__setitem__(duplicate, key if _by_value(key) else self(key), self(member))
+                base.__setitem__(duplicate, self(key), self(member))
         elif isinstance(item, list | collections.deque):
             base = list if isinstance(item, list) else collections.deque  # type: ignore[assignment]
             base.extend(duplicate, map(self, list(item)))  # type: ignore[attr-defined]
@@ -244,7 +257,7 @@ class Mirror:
             return duplicate
         memory = memory_of(array)
         whole = memory.dtype == array.dtype and (memory.flags.forc)
-        if self._session.plan.lifted and whole and array.dtype.kind in "fib" and array.size:
+        if self._session.plan.lifted and whole and convert.can_lift(array):
             return self._lifted_view(array, memory)
         view = array.view()
         view.flags.writeable = False  # a write fails, and the next attempt lifts the array
@@ -265,9 +278,8 @@ class Mirror:
 _HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
 
 
-def _by_value(key: Any) -> bool:
-    """Tell whether a copy of `key` would be equal to it, and so need not be made."""
-    return type(key).__hash__ is not object.__hash__ and is_library(type(key).__module__)
+def _is_users(function: Any) -> bool:
+    return not is_library(function.__globals__.get("__name__"))
 
 
 def _slots(cls: type) -> list[str]:

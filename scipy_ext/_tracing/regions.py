@@ -7,10 +7,10 @@ behind is then merged by selections. If that fails, the region around it takes t
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import inspect
-import types
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -31,7 +31,6 @@ from .snapshot import (
     memory_of,
 )
 from .symbols import number
-from .twins.python import SUMS
 
 T = TypeVar("T")
 
@@ -59,8 +58,16 @@ def join(region: Hashable, function: Callable[..., Any], /, *args: Any, **kwargs
             return function(*args, **kwargs)
         finally:
             entered.pop()
+    with joining(session, region):
+        paths = Join(session, region, Snapshot(function, args, kwargs).records)
+        return paths.merge(session.explore(lambda: paths.run(function, args, kwargs)))
+
+
+@contextlib.contextmanager
+def joining(session: Session, region: Hashable) -> Iterator[None]:
+    """Start again with another plan if the paths through `region` turn out not to join."""
     try:
-        return _Join(session, region, Snapshot(function, args, kwargs)).run(function, args, kwargs)
+        yield
     except Irreversible as obstacle:
         if isinstance(obstacle, PlainArrayChanged) and not session.plan.lifted:
             session.plan.lifted = True
@@ -81,25 +88,16 @@ def join_calls(function: Any) -> Any:
     return joined
 
 
-# What rewritten code calls, as free variables.
-HOOKS = {
-    "_join_": types.CellType(join),
-    "_join_calls_": types.CellType(join_calls),
-    "_is_sum_": types.CellType(lambda function: any(function is known for known in SUMS)),
-}
-
-
-class _Join:
+class Join:
     """One execution of a region that is known to branch."""
 
-    def __init__(self, session: Session, region: Hashable, snapshot: Snapshot) -> None:
-        self._session, self._region, self._records = session, region, snapshot.records
+    def __init__(self, session: Session, region: Hashable, records: list[Record]) -> None:
+        self._session, self._region, self._records = session, region, records
         self._changed: set[int] = set()
 
-    def run(self, function: Callable[..., Any], args: Any, kwargs: Any) -> Any:
-        session = self._session
-        paths = session.explore(lambda: self._one_path(function, args, kwargs))
-        outer = session.paths[-1]
+    def merge(self, paths: list[tuple[Path, Any]]) -> Any:
+        """Make the changes of all paths at once, and return their result."""
+        outer = self._session.paths[-1]
         for demand in dict.fromkeys(d for path, _ in paths for d in path.demands):
             outer.demands.append(
                 Demand(demand.node, (*outer.decisions, *demand.where), demand.operands)
@@ -114,7 +112,7 @@ class _Join:
             record.write(key, self._merge_slot(record, ends))
         return fold([(path, result) for path, (result, _) in alive], self._merge)
 
-    def _one_path(self, function: Callable[..., Any], args: Any, kwargs: Any) -> Any:
+    def run(self, function: Callable[..., Any], args: Any, kwargs: Any) -> Any:
         """Return the result and the changes of one path, or its error, and undo the changes."""
         error = None
         try:
@@ -126,23 +124,30 @@ class _Join:
                 raise Irreversible from None
             self._session.demand(self._session.graph.undefined())
             error = raised
+        changes = self.undo()
+        return error or (result, changes)
+
+    def undo(self) -> dict[tuple[Record, Any], Any]:
+        """Put the state back as it was, and return what has changed."""
         changes = {(r, key): item for r in self._records for key, item in r.changes().items()}
         for record, key in reversed(changes):
             record.write(key, record.old(key))
-        return error or (result, changes)
+        return changes
 
     def _merge_slot(self, record: Record, ends: list[tuple[Path, Any]]) -> Any:
         if type(record) is Items:
             if not any(type(value) in values.SYMBOLIC for _, value in ends):
                 self._session.doubtful.add(self._region)
             return fold(ends, values.choose)
+        if record.keeps_leftovers:
+            ends = [end for end in ends if end[1] is not EMPTY]
         try:
             return fold(ends, self._merge)
         except Irreversible:
             if type(record) is not Variable:
                 raise
         # Most such variables are never read again. If this one is, the attempt fails.
-        self._session.doubtful.add(self._region)
+        self._session.dropping.add(self._region)
         return EMPTY
 
     def _merge(self, c: Node, a: Any, b: Any) -> Any:
@@ -154,12 +159,12 @@ class _Join:
             return self._unshared(a, b, [self._merge(c, *pair) for pair in zip(a, b, strict=True)])
         if type(a) in (Array, np.ndarray) and type(b) in (Array, np.ndarray):
             return self._merge_arrays(c, a, b)
-        if isinstance(a, complex) or isinstance(b, complex):
+        if convert.is_complex(a) or convert.is_complex(b):
             raise Irreversible
         first, second = convert.scalar(a), convert.scalar(b)
         if first is None or second is None:
             raise Irreversible
-        kind = first[1] | second[1]
+        kind = kinds.union(first[1], second[1])
         if kind <= kinds.INTEGERS or not convert.has_symbol((a, b)):
             self._session.doubtful.add(self._region)  # it may yet serve as an index or a key
         return number(values.choose(c, first[0], second[0]), kind)
@@ -172,7 +177,7 @@ class _Join:
             return a
         self._session.doubtful.add(self._region)
         items = convert.boxed(_choose(c, first.items, second.items))
-        return self._unshared(a, b, Array(items, first.kind | second.kind))
+        return self._unshared(a, b, Array(items, kinds.union(first.kind, second.kind)))
 
     def _unshared(self, a: Any, b: Any, merged: Any) -> Any:
         """Return `merged`, which stands for `a` or `b` as long as none of the three is changed."""

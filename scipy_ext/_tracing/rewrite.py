@@ -20,7 +20,7 @@ from collections.abc import Iterator, Sequence
 from types import CodeType
 from typing import Any
 
-from .regions import HOOKS
+from .hooks import HOOKS
 from .source import Definition, compiled, definition_of
 
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
@@ -98,6 +98,10 @@ def _template(text: str, like: ast.AST) -> list[Any]:
     return module.body
 
 
+def _call(hook: str, like: ast.AST, *args: Any) -> ast.Call:
+    return ast.copy_location(ast.Call(ast.Name(hook, ast.Load()), list(args), []), like)
+
+
 def _with_regions(tree: Any) -> Definition:
     if isinstance(tree, ast.Lambda):
         tree.body = _Regions([]).visit(tree.body)
@@ -133,13 +137,12 @@ class _Regions(ast.NodeTransformer):
     def _expression(self, node: Any) -> Any:
         if not _can_move([node]) or any(isinstance(n, ast.NamedExpr) for n in ast.walk(node)):
             return node
-        call = _template(f"_join_({next(_numbers)}, lambda: 0)", node)[0].value
-        call.args[1].body = node
-        return call
+        function = _template("lambda: 0", node)[0].value
+        function.body = node
+        return _call("_join_", node, ast.Constant(next(_numbers)), function)
 
     def _branching_statement(self, node: Any) -> Any:
         movable, names = _can_move([node], ast.Break, ast.Continue), _assigned([node])
-        # Tests stay as they are: a path knows more about a comparison than about a merged truth.
         test = vars(node).pop("test", None)
         if isinstance(node, _LOOPS):
             node.body = self._loop_body(node.body)
@@ -149,10 +152,17 @@ class _Regions(ast.NodeTransformer):
         else:
             self.generic_visit(node)
         if test is not None:
-            node.test = test
+            node.test = self._test(test)
         return self._statements([node], names) if movable else node
 
     visit_If = visit_For = visit_While = visit_Try = visit_Match = _branching_statement
+
+    def _test(self, node: Any) -> Any:
+        """Leave ``and`` and ``or`` open: a path learns more from each comparison than from all."""
+        if not isinstance(node, ast.BoolOp):
+            return self.visit(node)
+        node.values = [self._test(value) for value in node.values]
+        return node
 
     def _loop_body(self, body: list[Any]) -> list[Any]:
         """Make a region of as much of the end of `body` as never leaves the loop."""
@@ -169,6 +179,7 @@ class _Regions(ast.NodeTransformer):
         return self.block(head) + self._statements(self.block(tail), names)
 
     def visit_IfExp(self, node: ast.IfExp) -> Any:
+        node.test = self._test(node.test)
         node.body, node.orelse = self.visit(node.body), self.visit(node.orelse)
         return self._expression(node)
 
@@ -199,6 +210,27 @@ class _Regions(ast.NodeTransformer):
         choice.test.args = [copy.deepcopy(node.func)]
         choice.body, choice.orelse = self.generic_visit(padded), self.generic_visit(node)
         return choice
+
+    def visit_Subscript(self, node: Any) -> Any:
+        self.generic_visit(node)
+        fixed = (ast.Constant, ast.Slice, ast.Tuple)
+        if not isinstance(node.ctx, ast.Load) or isinstance(node.slice, fixed):
+            return node
+        return _call("_item_", node, ast.Constant(next(_numbers)), node.value, node.slice)
+
+    def visit_BinOp(self, node: Any) -> Any:
+        self.generic_visit(node)
+        is_product = isinstance(node.op, ast.MatMult)
+        return _call("_matmul_", node, node.left, node.right) if is_product else node
+
+    def visit_Attribute(self, node: Any) -> Any:
+        self.generic_visit(node)
+        is_dot = node.attr == "dot" and isinstance(node.ctx, ast.Load)
+        return _call("_dot_", node, node.value) if is_dot else node
+
+    def visit_match_case(self, node: Any) -> Any:
+        node.body = self.block(node.body)
+        return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> Any:
         node.simple = 0  # a nonlocal name takes no annotation

@@ -3,10 +3,66 @@
 from __future__ import annotations
 
 from .._tape import Node, ops
+from .analysis import ANY_SIGN, HOLDS, mirrored
 
+_DEEPEST_CASE = 6
 _LONGEST_SUM = 6  # terms that one arm may have added to the running total
 
 Terms = tuple[tuple[ops.Op, Node], ...]
+
+
+class Facts(dict[tuple[Node, ...], int]):
+    """For a pair of nodes, the signs that their difference may have; or the same for a truth."""
+
+    def given(self, c: Node, outcome: bool) -> Facts:
+        """Return these facts, along with the `outcome` of the truth value `c`."""
+        if is_negation(c):
+            return self.given(c.args[1], not outcome)
+        key, holds, cases = _as_relation(c)
+        return Facts(self | {key: self.get(key, cases) & (holds if outcome else ~holds)})
+
+    def settle(self, c: Node) -> bool | None:
+        """Return the outcome of `c` if the facts leave only one."""
+        key, holds, _ = _as_relation(c)
+        if key not in self or (self[key] & holds and self[key] & ~holds):
+            return None
+        return bool(self[key] & holds)
+
+    def simplify(self, c: Node) -> Node:
+        """Return the truth value `c` without the parts that the facts settle."""
+        known = self.settle(c)
+        if known is not None:
+            return c.graph.constant(int(known))
+        if is_negation(c):
+            return negation(self.simplify(c.args[1]))
+        if c.op in (ops.MIN, ops.MAX) and all(arg.op in HOLDS for arg in c.args):
+            a, b = map(self.simplify, c.args)
+            return a & b if c.op is ops.MIN else a | b
+        return c
+
+    def prune(self, node: Node, depth: int = _DEEPEST_CASE) -> Node:
+        """Return `node` without the cases that the facts rule out, which would spoil its bounds.
+
+        One is the zero that is left under ``y = zeros(n); y[x < 0] = a; y[x >= 0] = b``.
+        """
+        if node.op is not ops.SELECT or not depth:
+            return node
+        c, a, b = self.simplify(node.args[0]), *node.args[1:]
+        if c.rational is not None:
+            return self.prune(a if c.rational else b, depth - 1)
+        if b.op is ops.SELECT:
+            b = self.given(c, False).prune(b, depth - 1)
+        return ops.SELECT(c, a, b)
+
+
+def _as_relation(c: Node) -> tuple[tuple[Node, ...], int, int]:
+    """Return what `c` speaks of, the cases in which it holds, and all cases."""
+    if c.op not in HOLDS:
+        return (c,), 0b01, 0b11
+    a, b = c.args
+    if a.index < b.index:
+        return (a, b), HOLDS[c.op], ANY_SIGN
+    return (b, a), mirrored(HOLDS[c.op]), ANY_SIGN
 
 
 def select(c: Node, a: Node, b: Node) -> Node:
@@ -17,9 +73,11 @@ def select(c: Node, a: Node, b: Node) -> Node:
         return select(c.args[1], b, a)
     if c.rational is not None:
         return a if c.rational else b
+    if ops.SELECT in (a.op, b.op):
+        a, b = Facts().given(c, True).prune(a), Facts().given(c, False).prune(b)
     a, b = (c.graph.constant(1) if a is c else a), (c.graph.constant(0) if b is c else b)
-    if a.rational == 1 and b.rational == 0:
-        return c
+    if a is b or (a.rational == 1 and b.rational == 0):
+        return a if a is b else c
     return _without_jump(c, a, b) or _with_shared_total(c, a, b) or ops.SELECT(c, a, b)
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+import itertools
+from collections.abc import Callable, Generator, Hashable
+from contextlib import closing
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import CodeType
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from .._tape import Graph, Node, Uncertain
-from .analysis import HOLDS, Analysis, mirrored
+from .analysis import Analysis
 from .errors import BLACK_BOX, LimitError, Restart, TraceError, describe, locate, stack
-from .selection import is_negation
+from .selection import Facts, is_negation
 
 T = TypeVar("T")
 
@@ -47,10 +49,10 @@ class Path:
     """One run through a region of code."""
 
     script: list[Decision]  # how it must begin
+    facts: Facts  # from its decisions, and from those of the regions around it
     decisions: list[Decision] = field(default_factory=list)
     demands: list[Demand] = field(default_factory=list)
     entered: list[Hashable] = field(default_factory=list)  # inner regions, not known to branch
-    relations: dict[tuple[Node, ...], int] = field(default_factory=dict)
 
 
 class Session:
@@ -66,11 +68,12 @@ class Session:
         # The user's `except` may swallow what we raise, so it is kept here too.
         self.failure: BaseException | None = None
         self.doubtful: set[Hashable] = set()  # regions whose join may be what made the trace fail
+        self.dropping: set[Hashable] = set()  # regions whose join has left a variable unset
         self.final_checks: list[Callable[[], None]] = []
         self.handlers: set[CodeType] = set()
+        self.sourceless: set[CodeType] = set()  # the user's code that could not be rewritten
         self.numpy_raises = False  # outside the function, by np.seterr
         self.single_precision = False
-        self.seeded: set[str] = set()
         self._uncertain: dict[Hashable, Node] = {}
         self._serial = 0
 
@@ -90,7 +93,7 @@ class Session:
             return bool(condition.rational)
         if is_negation(condition):
             return not self.decide(condition.args[1])
-        known = self._known(condition)
+        known = self.paths[-1].facts.settle(condition)
         if known is not None:
             return known
         path = self.paths[-1]
@@ -110,19 +113,24 @@ class Session:
         if expected is not condition:
             refuse_unrepeatable()
         path.decisions.append((condition, outcome))
-        self._learn(path, condition, outcome)
+        path.facts = path.facts.given(condition, outcome)
         return outcome
 
     def explore(self, run: Callable[[], T]) -> list[tuple[Path, T]]:
-        """Call `run` once for each path through it, depth first and true before false."""
-        results: list[tuple[Path, T]] = []
+        """Call `run` once for each path through it."""
+        with closing(self.each_path()) as paths:
+            return [(path, run()) for path in paths]
+
+    def each_path(self) -> Generator[Path, None, None]:
+        """Yield until the caller has taken each path, depth first and true before false."""
         script: list[Decision] = []
+        facts = self.paths[-1].facts if self.paths else Facts()
         first_serial = last_serial = self._serial
-        while True:
-            path, self._serial = Path(script), first_serial
+        for count in itertools.count(1):
+            path, self._serial = Path(script, facts), first_serial
             self.paths.append(path)
             try:
-                results.append((path, run()))
+                yield path
             finally:
                 self.paths.pop()
             if self.failure:
@@ -134,9 +142,9 @@ class Session:
             while script and not script[-1][1]:
                 script.pop()
             if not script:
-                return results
+                return
             script[-1] = (script[-1][0], False)
-            if len(results) == MOST_PATHS:
+            if count == MOST_PATHS:
                 refuse(
                     f"starts code with more than {MOST_PATHS} paths that cannot be joined",
                     "Write its branches with np.where, np.minimum or np.maximum, or move each "
@@ -162,31 +170,6 @@ class Session:
         if (key, lo, hi) not in self._uncertain:
             self._uncertain[key, lo, hi] = self.graph.constant(Uncertain(lo, hi))
         return self._uncertain[key, lo, hi]
-
-    def _known(self, condition: Node) -> bool | None:
-        """Return the outcome of `condition` if the decisions so far settle it."""
-        key, holds = _as_relation(condition)
-        possible = ~0
-        for path in self.paths:
-            possible &= path.relations.get(key, ~0)
-        if possible == ~0 or (possible & holds and possible & ~holds):
-            return None
-        return bool(possible & holds)
-
-    @staticmethod
-    def _learn(path: Path, condition: Node, outcome: bool) -> None:
-        key, holds = _as_relation(condition)
-        everything = 0b111 if len(key) == 2 else 0b11
-        path.relations[key] = path.relations.get(key, everything) & (holds if outcome else ~holds)
-
-
-def _as_relation(condition: Node) -> tuple[tuple[Node, ...], int]:
-    """Return what `condition` speaks of, and the set of its cases in which it holds."""
-    if condition.op not in HOLDS:
-        return (condition,), 1
-    a, b = condition.args
-    holds = HOLDS[condition.op]
-    return ((a, b), holds) if a.index < b.index else ((b, a), mirrored(holds))
 
 
 def current() -> Session:

@@ -91,6 +91,8 @@ def memory_of(array: Any) -> Any:
 class Record:
     """A container as it was. Subclasses give access to each kind."""
 
+    keeps_leftovers = False  # whether a key that one path adds is still there on the next
+
     def __init__(self, container: Any) -> None:
         self.container = container
         self.saved = self.read()

@@ -9,6 +9,7 @@ import copy
 import dis
 import functools
 import linecache
+import sys
 from collections.abc import Iterator
 from types import CodeType
 from typing import Any
@@ -24,6 +25,8 @@ _JUMPS = {*dis.hasjrel, *dis.hasjabs}
 def definition_of(code: CodeType, namespace: dict[str, Any]) -> tuple[Definition, str] | None:
     """Return a tree that compiles to `code`, and the name of the class around it, if any."""
     text = "".join(linecache.getlines(code.co_filename, namespace))
+    if not text and code.co_filename == "<string>" and "-c" in sys.orig_argv[:-1]:
+        text = sys.orig_argv[sys.orig_argv.index("-c") + 1]
     for tree, owner in _definitions(text).get((code.co_name, code.co_firstlineno), ()):
         if compiles_to(tree, owner, code):
             return copy.deepcopy(tree), owner

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dis
+import itertools
 import math
 import numbers
 import operator
@@ -17,16 +18,27 @@ from .kinds import FLOAT64, Kind
 from .session import BLACK_BOX, current, refuse, refuse_call
 from .values import SYMBOLIC, Value
 
+_mentions = itertools.count()
+
 
 def _operator(function: Callable[..., Any], swap: bool = False, rule: Any = None) -> Any:
     """Return the method of an operator. `rule` does the commonest case without the dispatch."""
+    may_raise = function in (operator.truediv, operator.pow)  # on Python's floats
+    floats = {FLOAT64} if may_raise else {FLOAT64, kinds.FLOAT}
 
     def method(self: Any, other: Any) -> Any:
-        if rule and type(self) is Number and self.kind is FLOAT64:
-            cls = type(other)
-            if cls is Number or cls is float or cls is int:
-                b = other.value if cls is Number else other
-                return number(rule(b, self.value) if swap else rule(self.value, b), FLOAT64)
+        if rule and type(self) is Number and self.kind in floats:
+            cls, kind = type(other), self.kind
+            if cls is float or cls is int:
+                b = other
+            elif cls is Number and (kind is FLOAT64 or other.kind in floats):
+                b, kind = other.value, kind if kind is FLOAT64 else other.kind
+            elif cls is np.float64:
+                b, kind = float(other), FLOAT64
+            else:
+                b = None
+            if b is not None:
+                return number(rule(b, self.value) if swap else rule(self.value, b), kind)
         return dispatch.operate(function, *((other, self) if swap else (self, other)))
 
     return method
@@ -89,7 +101,7 @@ class Symbol:
         if name in _AS_FUNCTION:
             return lambda *args, **kwargs: dispatch.call(getattr(np, name), (self, *args), kwargs)
         if not name.startswith("_") and hasattr(self._stands_for(), name):
-            refuse(f"uses .{name} of a variable, which cannot be traced")
+            refuse_call(f"the method .{name}")
         raise AttributeError(f"{self._stands_for().__name__!r} object has no attribute {name!r}")
 
     def __hash__(self) -> int:
@@ -99,7 +111,7 @@ class Symbol:
         return repr(self)
 
     def __repr__(self) -> str:
-        return "<traced variable>"
+        return f"<traced variable {next(_mentions)}>"  # never the same, in case it serves as a key
 
     def _stands_for(self) -> type:
         raise NotImplementedError
@@ -170,14 +182,14 @@ class Number(Symbol):
     def __float__(self) -> float:
         if _is_formatting(sys._getframe(1)):
             return math.nan
-        refuse_number()
+        return refuse_number()
 
     def __index__(self) -> int:
         exact = getattr(self.value, "rational", None)
         if exact is None or exact % 1:
             refuse(
                 "uses a variable as an index, a count or the length of a loop",
-                f"Index a NumPy array, not a list, and give loops a fixed length. {BLACK_BOX}",
+                f"Give loops and arrays a fixed length, and use np.where. {BLACK_BOX}",
             )
         return int(exact)
 
@@ -186,7 +198,6 @@ class Number(Symbol):
 
     def __complex__(self) -> complex:
         kinds.refuse_complex()
-        raise AssertionError
 
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         refuse_number()

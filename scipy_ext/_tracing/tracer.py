@@ -84,17 +84,14 @@ class _Tracer:
 
     def run(self) -> list[Node]:
         with np.errstate(all="ignore"):
-            traced = self._try_plans()
-            if isinstance(traced, Exception):
-                self._explain(traced)
-            roots, session = traced
+            roots, session = self._try_plans()
             self._check(roots, session)
         return roots
 
     # --------------------------------------------------------------------------------- attempts
 
-    def _try_plans(self) -> tuple[list[Node], Session] | Exception:
-        """Return the result of the first plan that works, or else the most telling error."""
+    def _try_plans(self) -> tuple[list[Node], Session]:
+        """Return the result of the first plan that works."""
         errors: list[Exception] = []
         plans = [Plan(), Plan(lifted=True)]
         for plan in plans:
@@ -104,9 +101,12 @@ class _Tracer:
             errors.append(outcome)
             if isinstance(outcome, LimitError):
                 break
-            if session.doubtful - plan.unjoined:
-                plans.append(Plan(plan.lifted, True, plan.joined, plan.unjoined | session.doubtful))
-        return next((e for e in errors[1::-1] if isinstance(e, TraceError)), errors[0])
+            if plan.lifted and not plan.rewriting:
+                plans.append(Plan(lifted=True, rewriting=True))
+            suspects = session.dropping if isinstance(outcome, NameError) else session.doubtful
+            if suspects - plan.unjoined:
+                plans.append(Plan(plan.lifted, True, plan.joined, plan.unjoined | suspects))
+        self._explain(errors)
 
     def _attempt(self, plan: Plan) -> tuple[Session, list[Node] | Exception]:
         while True:
@@ -146,7 +146,7 @@ class _Tracer:
         session.mirror = Mirror(session)
         x = Array(np.fromiter(self.inputs, object, self.n), kinds.FLOAT64)
         try:
-            result = _run_copy(session.mirror(self.func), x, session.mirror(self.args))
+            result = session.mirror(self.func)(x, *session.mirror(self.args))
         except Exception as error:
             if session.failure or not catching.ends_path(session, error):
                 raise
@@ -189,14 +189,17 @@ class _Tracer:
         points = check.sample(self.lower, self.upper, count)
         return points, [check.call(self.func, point, self.args) for point in points]
 
-    def _explain(self, error: Exception) -> NoReturn:
-        """Raise the function's own error if it has one, and otherwise the refusal."""
-        if isinstance(error, TraceError):
-            raise error
-        _, outcomes = self._outcomes(_POINTS_TO_FIND_A_BUG)
-        if all(outcome.error for outcome in outcomes):
-            raise outcomes[0].error  # type: ignore[misc]
-        if type(error) is NameError and "is not defined" in str(error):
+    def _explain(self, errors: list[Exception]) -> NoReturn:
+        """Raise the function's own error if it has one, and otherwise the most telling refusal."""
+        if not all(isinstance(error, TraceError) for error in errors):
+            _, outcomes = self._outcomes(_POINTS_TO_FIND_A_BUG)
+            if all(outcome.error for outcome in outcomes):
+                raise outcomes[0].error  # type: ignore[misc]
+        # Of the first two attempts, the one with lifted arrays gets further.
+        error = next((e for e in errors[1::-1] if isinstance(e, TraceError)), errors[:2][-1])
+        if isinstance(errors[-1], LimitError) and any(isinstance(e, NameError) for e in errors):
+            error = errors[-1]
+        if isinstance(error, TraceError) or str(error).endswith("' is not defined"):
             raise error
         file, line, library = locate(traceback.walk_tb(error.__traceback__)) or (*self.origin, None)
         cause = f"{type(error).__name__}: {error}"
@@ -228,11 +231,6 @@ class _Tracer:
                 "It may keep state, or carry on with an infinity from a division by zero or a "
                 f"log(0): use np.where to avoid those. {BLACK_BOX}",
             )
-
-
-def _run_copy(func: Callable[..., Any], x: Array, args: tuple[Any, ...]) -> Any:
-    """Call the copy of the function. The frames below this one are the user's."""
-    return func(x, *args)
 
 
 def _origin(func: Any, name: str) -> tuple[str, int]:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._tape import Node, ops
-from .analysis import HOLDS, NEGATIVE, POSITIVE, ZERO, either
+from .analysis import ANY_SIGN, HOLDS, NEGATIVE, POSITIVE, ZERO, either, mirrored
 from .selection import negation, select
 from .session import MOST_NODES, current, refuse, refuse_size
 
@@ -54,9 +54,9 @@ def binary(op: ops.Op) -> Callable[[Value, Value], Value]:
         if type(a) is Node:
             if type(b) is not Node and (type(b) is Unbounded or not -INF < b < INF):
                 return _apply(op, a, b)
-            node = a.graph.apply(op, a, b)
+            node = a.graph.binary(op, a, b)
         elif type(b) is Node and type(a) is not Unbounded and -INF < a < INF:
-            node = b.graph.apply(op, a, b)
+            node = b.graph.binary(op, a, b)
         else:
             return _apply(op, a, b)
         if node.index > MOST_NODES:
@@ -66,7 +66,7 @@ def binary(op: ops.Op) -> Callable[[Value, Value], Value]:
     return function
 
 
-add, subtract, _multiply, divide = map(binary, (ops.ADD, ops.SUB, ops.MUL, ops.DIV))
+add, subtract, _multiply, _divide = map(binary, (ops.ADD, ops.SUB, ops.MUL, ops.DIV))
 minimum, maximum, _power = map(binary, (ops.MIN, ops.MAX, ops.POW))
 negative, absolute, floor, ceil = map(unary, (ops.NEG, ops.ABS, ops.FLOOR, ops.CEIL))
 
@@ -124,18 +124,32 @@ def multiply(a: Value, b: Value) -> Value:
     return _multiply(a, b)
 
 
+def divide(a: Value, b: Value) -> Value:
+    """Return ``a / b``."""
+    return 0.0 if a == 0 and not _total_signs(b) & ZERO else _divide(a, b)
+
+
 def power(a: Value, b: Value) -> Value:
     """Return ``a**b``. In floating point, even NaN**0 and 1**NaN are 1."""
     if (type(b) not in SYMBOLIC and b == 0) or (type(a) not in SYMBOLIC and a == 1):
         return 1.0
-    return _power(a, b)
+    return 0.0 if a == 0 and _total_signs(b) == POSITIVE else _power(a, b)
 
 
 def truncate(a: Value) -> Value:
     """Round towards zero."""
-    if type(a) is Node and not current().analysis.signs(a) & NEGATIVE:
-        return floor(a)
-    return choose(less(a, 0), ceil(a), floor(a))
+    return choose(is_negative(a), ceil(a), floor(a))
+
+
+def is_negative(a: Value) -> Value:
+    """Return ``a < 0``, for a choice between arms that are undefined wherever `a` is."""
+    return False if type(a) is Node and not current().analysis.signs(a) & NEGATIVE else less(a, 0)
+
+
+def _total_signs(a: Value) -> int:
+    """Return the signs of a node that is defined throughout the box, and otherwise all signs."""
+    analysis = current().analysis
+    return analysis.signs(a) if type(a) is Node and not analysis.is_partial(a) else ANY_SIGN
 
 
 # -------------------------------------------------------------------------------- truth values
@@ -191,6 +205,8 @@ def comparison(op: ops.Op) -> Callable[[Value, Value], Value]:
         analysis = current().analysis
         a, b = as_node(a), as_node(b)
         relation = analysis.relation(a, b)
+        if a.rational == 0 or b.rational == 0:
+            relation &= _total_signs(a) if b.rational == 0 else mirrored(_total_signs(b))
         if not relation & HOLDS[op] or not relation & ~HOLDS[op]:
             return bool(relation & HOLDS[op])
         return _settled(ops.SELECT(either(analysis.invalid(a), analysis.invalid(b)), 0, op(a, b)))

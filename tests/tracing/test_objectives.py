@@ -1,13 +1,36 @@
 """Ordinary objectives trace unchanged, and the graph is the function."""
 
+import numpy as np
 import pytest
 
-from tests.tracing import objectives, structured
-from tests.tracing.compare import assert_agrees
+from scipy_ext import problems
+from scipy_ext._tracing import TraceError, trace, trace_vector
+from tests.tracing import applications, objectives, structured
+from tests.tracing.compare import assert_agrees, traced
 
-CASES = [*objectives.case, *structured.case]
+CASES = [*objectives.case, *structured.case, *applications.case]
+REFUSED = {"hill_curve": "to_numpy", "spline_calibration": "interp1d"}
 
 
 @pytest.mark.parametrize("name, func, bounds, args", CASES, ids=[case[0] for case in CASES])
 def test_graph_is_the_function(name, func, bounds, args):
-    assert_agrees(func, bounds, args)
+    if name in REFUSED:
+        with pytest.raises(TraceError, match=rf"applications.py, line \d+ .*{REFUSED[name]}"):
+            traced(func, bounds, args)
+    else:
+        assert_agrees(func, bounds, args, count=20)
+
+
+def test_nearly_all_trace():
+    assert len(CASES) >= 150 and len(REFUSED) <= 0.02 * len(CASES)
+
+
+@pytest.mark.parametrize("collection", problems.COLLECTIONS)
+def test_the_shared_problems_trace(collection):
+    for problem in problems.collection(collection):
+        if problem.n <= 10:
+            box = None if problem.bounds is None else np.array(problem.bounds).T
+            assert trace(problem.fun, problem.n, box=box).varies
+            for constraint in problem.constraints:
+                if hasattr(constraint, "fun"):
+                    assert trace_vector(constraint.fun, problem.n, box=box)

@@ -1,24 +1,26 @@
-"""Products of arrays, differences, polynomials and small linear systems."""
+"""Products of arrays, differences and polynomials."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebval
+from numpy.polynomial.hermite import hermval
+from numpy.polynomial.hermite_e import hermeval
+from numpy.polynomial.laguerre import lagval
+from numpy.polynomial.legendre import legval
 
 from .. import columns
-from ..arrays import Array, Masked
-from ..convert import as_array, genuine, lower, split
+from ..arrays import Masked
+from ..convert import as_array, lower
 from ..dispatch import twin_of
-from ..session import current, refuse
-from ..symbols import Number, number
+from ..session import refuse
+from ..symbols import number
 from .making import asarray
 from .reductions import total
-
-LARGEST_SYSTEM = 10
 
 
 def _on_numbers(function: Callable[..., Any], count: int | None = 2) -> Callable[..., Any]:
@@ -46,9 +48,8 @@ def _product(function: Callable[..., Any]) -> Callable[..., Any]:
     in_general = _on_numbers(function)
 
     def twin(a: Any, b: Any) -> Any:
-        if function is np.matmul and (index := columns.shared_index([a, b])) is not None:
-            if np.ndim(a) > 1 and len(index) != len(a):
-                refuse("multiplies a matrix and a Series", "Use .to_numpy().")
+        if function is np.matmul:
+            columns.shared_index([a, b])  # pandas would align them
         a, b = asarray(a), asarray(b)
         if type(a) is type(b) is Masked or (a.ndim == b.ndim == 1 and a.shape == b.shape):
             products = a * b
@@ -136,62 +137,13 @@ def power_series(x: Any, c: Any) -> Any:
     return polyval(c[::-1], x)
 
 
-# ------------------------------------------------------------------------------ linear systems
-# Cofactors need no pivot, so no branch. Plain entries become exact, so that nothing is rounded.
+for _function in (chebval, legval, hermval, hermeval, lagval):
+    twin_of(_function)(_on_numbers(_function))
+twin_of(np.linalg.multi_dot)(lambda arrays: functools.reduce(np.dot, map(asarray, arrays)))
 
 
-def _minors(a: Any) -> tuple[int, Callable[[tuple[int, ...], tuple[int, ...]], Any]]:
-    a = asarray(a, float)
-    if a.ndim != 2 or not a.shape[0] == a.shape[1] <= LARGEST_SYSTEM:
-        refuse(f"inverts or reduces more than one square matrix of up to {LARGEST_SYSTEM} rows")
-
-    def exact(entry: Any) -> Any:
-        return entry if type(entry) is Number else Number(split(Fraction(entry))[0], a.kind)
-
-    entries = [[exact(entry) for entry in row] for row in a]
-
-    @cache
-    def minor(rows: tuple[int, ...], cols: tuple[int, ...]) -> Any:
-        result = 0.0 if rows else 1.0
-        for k, col in enumerate(cols):
-            term = entries[rows[0]][col] * minor(rows[1:], cols[:k] + cols[k + 1 :])
-            result = result - term if k % 2 else result + term
-        return result
-
-    return len(a), minor
-
-
-@twin_of(np.linalg.det)
-def det(a: Any) -> Any:
-    n, minor = _minors(a)
-    return minor(tuple(range(n)), tuple(range(n)))
-
-
-@twin_of(np.linalg.slogdet)
-def slogdet(a: Any) -> Any:
-    determinant = det(a)
-    return type(np.linalg.slogdet([[1.0]]))(np.sign(determinant), np.log(abs(determinant)))
-
-
-def _adjugate(a: Any) -> tuple[Array, Any]:
-    n, minor = _minors(a)
-    without = [tuple(k for k in range(n) if k != i) for i in range(n)]
-    determinant = minor(tuple(range(n)), tuple(range(n)))
-    if current().catchers() and determinant == 0:
-        raise genuine(np.linalg.LinAlgError("Singular matrix"))
-    rows = [[(-1) ** (i + j) * minor(without[j], without[i]) for j in range(n)] for i in range(n)]
-    if type(determinant) is Number:
-        current().demand((1 / determinant).value)
-    return as_array(rows), determinant
-
-
-@twin_of(np.linalg.inv)
-def inv(a: Any) -> Any:
-    adjugate, determinant = _adjugate(a)
-    return adjugate / determinant
-
-
-@twin_of(np.linalg.solve)
-def solve(a: Any, b: Any) -> Any:
-    adjugate, determinant = _adjugate(a)
-    return adjugate @ asarray(b) / determinant
+@twin_of(np.linalg.matrix_power)
+def matrix_power(a: Any, n: int) -> Any:
+    if n < 1:
+        refuse("takes a matrix to a power below 1", "Use np.linalg.inv.")
+    return functools.reduce(np.matmul, [asarray(a)] * n)

@@ -18,6 +18,7 @@ from ..dispatch import call
 from ..session import current, refuse, refuse_call
 from ..symbols import Number
 from .making import asarray
+from .systems import cholesky, solve_triangular
 
 Formula = Callable[..., Any]
 
@@ -116,7 +117,7 @@ class Distribution:
         self._original, self._args, self._kwargs = original, args, kwargs or {}
 
     def __call__(self, *args: Any, **kwargs: Any) -> Distribution:
-        return Distribution(self._original, args, kwargs)
+        return type(self)(self._original, args, kwargs)
 
     def __getattr__(self, method: str) -> Any:
         original = getattr(self._original, method)
@@ -169,9 +170,26 @@ def _formula(law: Law, method: str) -> Formula | None:
     )
 
 
+class MultivariateNormal(Distribution):
+    """The normal distribution of a vector."""
+
+    def _evaluate(self, method: str, *args: Any, **kwargs: Any) -> Any:
+        if method not in ("pdf", "logpdf") or len(args) + len(kwargs) != 3:
+            refuse_call(f"scipy.stats.multivariate_normal.{method}", "Write out its formula.")
+        given = dict(zip(("x", "mean", "cov"), args, strict=False)) | kwargs
+        mean, cov = asarray(given["mean"], float).ravel(), asarray(given["cov"], float)
+        factor = cholesky(cov if cov.ndim == 2 else np.eye(len(mean)) * cov)
+        deviations = asarray(given["x"], float).reshape(-1, len(mean)) - mean
+        z = solve_triangular(factor, deviations.T, lower=True)
+        logs = np.squeeze(_normal(z).sum(0) - np.log(np.diag(factor)).sum())[()]
+        return logs if method == "logpdf" else np.exp(logs)
+
+
 def distribution_twin(item: Any, stats: Any) -> Any:
     """Return the twin of a distribution, frozen or not, or `item` itself."""
     families = (stats.rv_continuous, stats.rv_discrete)
+    if item is stats.multivariate_normal:
+        return MultivariateNormal(item)
     if isinstance(item, families):
         return Distribution(item)
     if isinstance(getattr(item, "dist", None), families):

@@ -22,6 +22,7 @@ from .multiprecision import mpmath_twin
 Mirror = Callable[[Any], Any]
 
 _GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
+_PREDICTABLE: dict[Any, Any] = {np.empty: np.zeros, np.empty_like: np.zeros_like}
 _NEED_A_SEED = (random.Random, np.random.RandomState, np.random.default_rng)
 
 
@@ -139,4 +140,4 @@ def library_twin(item: Any, module: str, mirror: Mirror) -> Any:
         return item
     if package == "scipy":
         scientific.register(item)
-    return Function(item)
+    return Function(_PREDICTABLE.get(item, item))

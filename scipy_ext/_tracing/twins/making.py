@@ -10,7 +10,7 @@ import numpy as np
 from .. import kinds
 from ..arrays import Array, Masked
 from ..columns import Column
-from ..convert import as_array, boxed, cast, has_symbol, lower
+from ..convert import as_array, boxed, cast, genuine, has_symbol, lower
 from ..dispatch import call, twin_of
 from ..session import refuse
 
@@ -48,6 +48,13 @@ def ascontiguousarray(a: Any, dtype: Any = None) -> Any:
 
 
 twin_of(getattr(np, "asfarray", None), aliasing=True)(lambda a: asarray(a, float))
+
+
+@twin_of(np.asarray_chkfinite, aliasing=True)
+def asarray_chkfinite(a: Any, dtype: Any = None) -> Any:
+    if not np.all(np.isfinite(asarray(a))):
+        raise genuine(ValueError("array must not contain infs or NaNs"))
+    return asarray(a, dtype)
 
 
 @twin_of(np.full)

@@ -117,7 +117,7 @@ def mpmath_twin(item: Any, mpmath: Any) -> Any:
                 return CONSTANTS[names[0]]()
         elif callable(item) and not isinstance(item, type):
             for name, twin in FUNCTIONS.items():
-                if getattr(context, name, None) == item:
+                if item in (getattr(context, name, None), vars(mpmath).get(name)):
                     return twin
     if hasattr(item, "_mpi_") or hasattr(item, "_mpf_"):
         return exact(item) if not isinstance(item, type) else item

@@ -18,7 +18,7 @@ from ..arrays import Array, Masked
 from ..convert import cast, genuine, has_symbol, scalar
 from ..dispatch import twin_of
 from ..elementwise import raising
-from ..session import current, refuse
+from ..session import ACTIVE, current, refuse
 from ..symbols import Number, Symbol, number
 from . import making, selecting
 
@@ -63,7 +63,7 @@ class TypeTwin(type):
         return getattr(cls.original, name)
 
     def __instancecheck__(cls, item: Any) -> bool:
-        return isinstance(item, cls.original)
+        return is_instance(item, cls.original) if ACTIVE.get() else isinstance(item, cls.original)
 
     def __subclasscheck__(cls, other: type) -> bool:
         return issubclass(getattr(other, "original", other), cls.original)
@@ -149,7 +149,7 @@ def _extreme(original: Callable[..., Any], beats: Callable[[Any, Any], Any]) -> 
         (a, a_kind), (b, b_kind) = single(item), single(best)
         if type(a) is not Node and type(b) is not Node and not has_symbol((best, item)):
             return original(best, item)
-        return number(values.choose(beats(a, b), a, b), a_kind | b_kind)
+        return number(values.choose(beats(a, b), a, b), kinds.union(a_kind, b_kind))
 
     def twin(*args: Any, **options: Any) -> Any:
         items = list(args[0]) if len(args) == 1 else args
@@ -292,4 +292,4 @@ def _of_iterable(original: Callable[..., Any], twin: Callable[..., Any]) -> None
 _of_iterable(math.fsum, lambda items: sum(map(as_float, items)))
 _of_iterable(statistics.fmean, lambda items: sum(map(as_float, items)) / len(items))
 _of_iterable(statistics.mean, lambda items: sum(items) / len(items))
-SUMS = (total, REPLACEMENTS[id(math.fsum)])
+SUMS = [total, REPLACEMENTS[id(math.fsum)]]

@@ -29,6 +29,10 @@ def _rows(a: Array, axis: Any) -> tuple[Any, list[int], list[int]]:
     return items.reshape(math.prod(shape), math.prod(items.shape[len(shape) :])), shape, kept
 
 
+def _may_be_infinite(value: values.Value) -> bool:
+    return type(value) is values.Unbounded or value in (math.inf, -math.inf)
+
+
 def _reduction(rule: Any, neutral: float, least: kinds.Kind | None) -> Callable[..., Any]:
     """Return the twin that folds `rule`. Its result has at least the kind `least`, or is a truth."""
 
@@ -45,7 +49,11 @@ def _reduction(rule: Any, neutral: float, least: kinds.Kind | None) -> Callable[
         elif type(a) is Masked:
             if initial is None and not Array(a.mask, kinds.BOOL_).any():
                 raise genuine(ValueError("zero-size array to a reduction without identity"))
-            a = a.filled(neutral)
+            bounded = not any(map(_may_be_infinite, a.whole))
+            result = twin(a.filled(neutral), axis, keepdims=keepdims, initial=initial)
+            if bounded and type(getattr(result, "value", None)) is values.Unbounded:
+                return wrap(result.value.rest, kind)  # the mask is not empty on this path
+            return result
         if where is not True:
             a = Array(as_array(np.where(where, Array(a.items, kinds.FLOAT64), neutral)).items, kind)
         rows, shape, kept = _rows(a, axis)
@@ -143,6 +151,21 @@ def average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
     if np.any(weight == 0):
         raise genuine(ZeroDivisionError("Weights sum to zero, can't be normalized"))
     return total(a * weights, axis) / weight
+
+
+@twin_of(np.cov)
+def cov(m: Any, y: Any = None, rowvar: bool = True, *, ddof: int = 1) -> Any:
+    parts = [asarray(part, float) for part in (m, y) if part is not None]
+    rows = np.vstack([part if rowvar or part.ndim < 2 else part.T for part in parts])
+    centred = rows - mean(rows, 1, keepdims=True)
+    return np.squeeze(centred @ centred.T / (rows.shape[1] - ddof))
+
+
+@twin_of(np.corrcoef)
+def corrcoef(x: Any, y: Any = None, rowvar: bool = True) -> Any:
+    covariance = cov(x, y, rowvar)
+    deviations = np.sqrt(np.diag(covariance))
+    return covariance / deviations[:, None] / deviations
 
 
 @twin_of(np.ptp)

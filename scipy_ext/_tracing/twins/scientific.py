@@ -13,7 +13,7 @@ from scipy import special
 from ..convert import as_array
 from ..dispatch import twin_of
 from ..session import refuse
-from . import algebra, reductions
+from . import algebra, reductions, systems
 from .making import asarray
 
 
@@ -40,6 +40,24 @@ twin_of(special.factorial)(lambda n: np.where(n < 0, 0.0, special.gamma(n + 1))[
 def rosen(x: Any) -> Any:
     x = asarray(x, float)
     return reductions.total(100.0 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
+
+
+def cumulative_trapezoid(y: Any, x: Any = None, dx: Any = 1.0, *, initial: Any = None) -> Any:
+    y = asarray(y, float)
+    if y.ndim != 1 or initial:
+        refuse("calls cumulative_trapezoid on more than a vector", "Use a loop.")
+    areas = np.cumsum((dx if x is None else algebra.diff(x)) * (y[1:] + y[:-1]) / 2)
+    return areas if initial is None else np.concatenate([[0.0], areas])
+
+
+def entropy(pk: Any, qk: Any = None, base: float | None = None) -> Any:
+    p = asarray(pk) / reductions.total(pk, 0)
+    terms = (
+        special.entr(p)
+        if qk is None
+        else special.rel_entr(p, asarray(qk) / reductions.total(qk, 0))
+    )
+    return reductions.total(terms, 0) / (1 if base is None else math.log(base))
 
 
 _METRICS: dict[str, Callable[[Any], Any]] = {
@@ -85,15 +103,21 @@ def _linear_in_y(function: Callable[..., Any]) -> Callable[..., Any]:
         y = asarray(y)
         if y.ndim != 1 or options.get("initial"):
             refuse(f"calls {function.__name__} on more than a vector", "Use a loop.")
-        return (y @ function(np.eye(len(y)), *args, **options))[()]
+        return y @ function(np.eye(len(y)), *args, **options)
 
     return twin
 
 
 _BY_MODULE: dict[str, dict[str, Callable[..., Any]]] = {
     "scipy.optimize": {"rosen": rosen},
-    "scipy.integrate": {"trapezoid": algebra.trapezoid},
-    "scipy.linalg": {name: getattr(algebra, name) for name in ("det", "inv", "solve")}
+    "scipy.integrate": {
+        "trapezoid": algebra.trapezoid,
+        "cumulative_trapezoid": cumulative_trapezoid,
+    },
+    "scipy.stats": {"entropy": entropy},
+    "scipy.linalg": {
+        name: getattr(systems, name) for name in ("det", "inv", "solve", "solve_triangular")
+    }
     | {"norm": reductions.norm},
     "scipy.spatial.distance": {"pdist": pdist, "cdist": cdist, "squareform": squareform}
     | {metric: _between(metric) for metric in _METRICS},

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import kinds, values
 from ..arrays import Array
-from ..convert import as_array, boxed, cast, has_variable, split, wrap
+from ..convert import as_array, boxed, cast, has_variable, lift, split, wrap
 from ..dispatch import call, twin_of
 from ..session import refuse
 from .making import asarray, zeros_like
@@ -125,11 +125,29 @@ def _sorting_network(n: int) -> list[tuple[int, int]]:
     return pairs
 
 
-@twin_of(np.median)
-def median(a: Any, axis: int | None = None) -> Any:
-    ordered = np.moveaxis(sort(a, axis), axis or 0, 0)
-    middle = len(ordered) // 2
-    return ordered[middle] / 1 if len(ordered) % 2 else (ordered[middle - 1] + ordered[middle]) / 2
+@twin_of(np.quantile)
+def quantile(a: Any, q: Any, axis: int | None = None) -> Any:
+    if has_variable(q):
+        refuse("takes a quantile whose level is a variable", "Use np.interp on the sorted data.")
+    if np.ndim(q):
+        return as_array([quantile(a, level, axis) for level in q])
+    ordered = np.moveaxis(sort(asarray(a, float), axis), axis or 0, 0)
+    below, part = divmod(Fraction(q) * (len(ordered) - 1), 1)
+    return ordered[below] * (1 - part) + ordered[below + 1] * part if part else ordered[below]
+
+
+twin_of(np.median)(lambda a, axis=None: quantile(a, 0.5, axis))
+twin_of(np.percentile)(lambda a, q, axis=None: quantile(a, np.divide(q, 100), axis))
+
+
+@twin_of(np.argsort)
+def argsort(a: Any, *, kind: str | None = None) -> Any:
+    """Return plain indices, at one path for each order."""
+    a = asarray(a)
+    refuse_nan_in_order(a)
+    if a.ndim != 1:
+        refuse("takes argsort of a matrix, which cannot be traced", "Use np.sort.")
+    return lift(np.array(sorted(range(len(a)), key=a.__getitem__)))
 
 
 def _position(beats: Callable[[Any, Any], Any], best_of: np.ufunc) -> Callable[..., Any]:

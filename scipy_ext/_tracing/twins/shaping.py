@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from .. import kinds
-from ..arrays import Array, Masked, plain_index
+from ..arrays import Array, plain_index
 from ..convert import as_array, has_variable, lower, wrap
 from ..dispatch import twin_of
 from ..session import refuse, refuse_call
+from .making import asarray
 
 
 def _run(function: Callable[..., Any], data: Any, kind: kinds.Kind, args: Any, kwargs: Any) -> Any:
@@ -67,6 +68,19 @@ for _function in (np.atleast_1d, np.atleast_2d, np.atleast_3d, np.meshgrid, np.b
     twin_of(_function, aliasing=True)(_of_each_array(_function))
 
 
+@twin_of(np.block)
+def block(arrays: Any) -> Any:
+    found = []
+
+    def items(part: Any) -> Any:
+        if type(part) is list:
+            return list(map(items, part))
+        found.append(as_array(part))
+        return found[-1].items
+
+    return Array(np.block(items(arrays)), kinds.common(*[part.kind for part in found]))
+
+
 @twin_of(np.append)
 def append(arr: Any, values: Any, axis: int | None = None) -> Any:
     parts = [as_array(arr), as_array(values)]
@@ -76,8 +90,8 @@ def append(arr: Any, values: Any, axis: int | None = None) -> Any:
 @twin_of(np.insert)
 def insert(arr: Any, obj: Any, values: Any, axis: int | None = None) -> Any:
     arr = as_array(arr)
-    new = np.array(as_array(values), dtype=arr.dtype)
-    return Array(np.insert(arr.items, plain_index(obj), as_array(new).items, axis), arr.kind)
+    new = asarray(values, arr.dtype)
+    return Array(np.insert(arr.items, plain_index(obj), new.items, axis), arr.kind)
 
 
 @twin_of(np.pad)
@@ -85,7 +99,7 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", constant_values: Any
     array = as_array(array)
     if mode not in ("constant", "edge", "wrap", "reflect", "symmetric"):
         refuse(f"pads with mode={mode!r}, which cannot be traced", "Use np.concatenate.")
-    fill = as_array(np.array(as_array(constant_values), dtype=array.dtype)).items
+    fill = asarray(constant_values, array.dtype).items
     options = {"constant_values": fill} if mode == "constant" else {}
     return Array(np.pad(array.items, pad_width, mode, **options), array.kind)  # type: ignore[call-overload]
 
@@ -127,12 +141,13 @@ def flatnonzero(a: Any) -> Any:
 
 @twin_of(np.real, np.real_if_close, aliasing=True)
 def real(val: Any) -> Any:
-    return val if isinstance(val, Array | Masked) else as_array(val)[()]
+    return val if isinstance(val, Array) else as_array(val)[()]
 
 
 twin_of(np.imag)(lambda val: as_array(val).imag)
 twin_of(np.isreal)(lambda x: np.ones(shape(x), bool)[()])
 twin_of(np.iscomplex)(lambda x: np.zeros(shape(x), bool)[()])
+twin_of(np.iterable)(lambda y: ndim(y) > 0)
 twin_of(np.isrealobj)(lambda x: True)
 twin_of(np.iscomplexobj)(lambda x: False)
 twin_of(np.isscalar)(lambda element: not isinstance(element, Array | list | tuple | np.ndarray))

@@ -1,0 +1,65 @@
+"""What rewritten code calls. It sees these as free variables."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Hashable
+from types import CellType
+from typing import Any
+
+import numpy as np
+
+from . import columns, convert, kinds
+from .arrays import checked_place
+from .regions import join, join_calls
+from .symbols import Number, Symbol
+from .twins.python import SUMS
+
+
+def _item(region: Hashable, container: Any, key: Any) -> Any:
+    """Return ``container[key]``, also for a list and an integer that depends on the variables."""
+    if (
+        type(key) is not Number
+        or type(container) not in (list, tuple)
+        or not key.kind <= kinds.INTEGERS
+    ):
+        return container[key]
+
+    def find(items: Any) -> Any:
+        place = checked_place(convert.as_array(key), len(items))
+        return next((item for k, item in enumerate(items[:-1]) if place < k + 0.5), items[-1])
+
+    return join(region, find, container)
+
+
+def _is_table(item: Any) -> bool:
+    """Tell whether `item` is a matrix that would not let a variable's own ``@`` take over."""
+    sparse = sys.modules.get("scipy.sparse")
+    return columns.is_pandas(item) or bool(sparse and sparse.issparse(item))
+
+
+def _matmul(a: Any, b: Any) -> Any:
+    if not isinstance(b, Symbol) or isinstance(a, Symbol) or not _is_table(a):
+        return a @ b
+    if not columns.is_pandas(a):
+        return np.matmul(a.toarray(), b)
+    if columns.is_pandas(b) or b.ndim != 1:
+        return b.__rmatmul__(a)
+    return columns.labelled(a.to_numpy() @ b, a.index if a.ndim == 2 else None)
+
+
+def _dot(a: Any) -> Callable[..., Any]:
+    """Return ``a.dot``."""
+    if isinstance(a, Symbol) or not _is_table(a):
+        return a.dot
+    return lambda b: _matmul(a, b) if isinstance(b, Symbol) else a.dot(b)
+
+
+HOOKS = {
+    "_join_": CellType(join),
+    "_join_calls_": CellType(join_calls),
+    "_is_sum_": CellType(lambda function: any(function is known for known in SUMS)),
+    "_item_": CellType(_item),
+    "_matmul_": CellType(_matmul),
+    "_dot_": CellType(_dot),
+}

@@ -1,0 +1,100 @@
+"""Small linear systems.
+
+Cofactors need no pivot, so no branch. Plain entries become exact, so that nothing is rounded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..convert import as_array, genuine, split
+from ..dispatch import twin_of
+from ..session import current, refuse
+from ..symbols import Number
+from .making import asarray
+
+LARGEST_SYSTEM = 10
+
+
+def _minors(a: Any) -> tuple[int, Callable[[tuple[int, ...], tuple[int, ...]], Any]]:
+    a = asarray(a, float)
+    if a.ndim != 2 or not a.shape[0] == a.shape[1] <= LARGEST_SYSTEM:
+        refuse(f"inverts or reduces more than one square matrix of up to {LARGEST_SYSTEM} rows")
+
+    def exact(entry: Any) -> Any:
+        return entry if type(entry) is Number else Number(split(Fraction(entry))[0], a.kind)
+
+    entries = [[exact(entry) for entry in row] for row in a]
+
+    @cache
+    def minor(rows: tuple[int, ...], cols: tuple[int, ...]) -> Any:
+        result = 0.0 if rows else 1.0
+        for k, col in enumerate(cols):
+            term = entries[rows[0]][col] * minor(rows[1:], cols[:k] + cols[k + 1 :])
+            result = result - term if k % 2 else result + term
+        return result
+
+    return len(a), minor
+
+
+@twin_of(np.linalg.det)
+def det(a: Any) -> Any:
+    n, minor = _minors(a)
+    return minor(tuple(range(n)), tuple(range(n)))
+
+
+@twin_of(np.linalg.slogdet)
+def slogdet(a: Any) -> Any:
+    determinant = det(a)
+    return type(np.linalg.slogdet([[1.0]]))(np.sign(determinant), np.log(abs(determinant)))
+
+
+def _adjugate(a: Any) -> tuple[Array, Any]:
+    n, minor = _minors(a)
+    without = [tuple(k for k in range(n) if k != i) for i in range(n)]
+    determinant = minor(tuple(range(n)), tuple(range(n)))
+    if current().catchers() and determinant == 0:
+        raise genuine(np.linalg.LinAlgError("Singular matrix"))
+    rows = [[(-1) ** (i + j) * minor(without[j], without[i]) for j in range(n)] for i in range(n)]
+    if type(determinant) is Number:
+        current().demand((1 / determinant).value)
+    return as_array(rows), determinant
+
+
+@twin_of(np.linalg.inv)
+def inv(a: Any) -> Any:
+    adjugate, determinant = _adjugate(a)
+    return adjugate / determinant
+
+
+@twin_of(np.linalg.solve)
+def solve(a: Any, b: Any) -> Any:
+    adjugate, determinant = _adjugate(a)
+    return adjugate @ asarray(b) / determinant
+
+
+@twin_of(np.linalg.cholesky)
+def cholesky(a: Any) -> Any:
+    a = asarray(a, float)
+    factor = as_array(np.zeros(a.shape))
+    for j in range(len(a)):
+        column = a[j:, j] - factor[j:, :j] @ factor[j, :j] if j else a[:, 0]
+        if not column[0] > 0:
+            raise genuine(np.linalg.LinAlgError("Matrix is not positive definite"))
+        factor[j, j] = root = np.sqrt(column[0])
+        factor[j + 1 :, j] = column[1:] / root
+    return factor
+
+
+def solve_triangular(a: Any, b: Any, *, lower: bool = False) -> Any:
+    a, x = asarray(a, float), asarray(b, float, copy=True)
+    for i in range(len(a)) if lower else reversed(range(len(a))):
+        known = slice(0, i) if lower else slice(i + 1, None)
+        x[i] = (x[i] - a[i, known] @ x[known] if len(x[known]) else x[i]) / a[i, i]
+    return x
