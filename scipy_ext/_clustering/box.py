@@ -3,21 +3,19 @@
 import numpy as np
 from scipy.special import wrightomega
 
-_MANY_DECADES = 1e3
-
 
 class Box:
     """The unit cube of the free variables, and the way from it to the user's variables.
 
-    A variable whose bounds span many decades is stretched: half of its unit interval is spread
-    evenly over the range, and half evenly over the decades. A logarithm alone would starve the
-    top decade, which is where the answer lies when 1e-9 was only meant to keep away from zero.
+    A variable whose bounds differ by a factor of `ratio` or more is stretched: half of its unit
+    interval is spread evenly over the range, and half evenly over the decades. A logarithm alone
+    would starve the top decade, where the answer lies when 1e-9 was only meant to keep off zero.
     A range that holds zero has no lowest decade. It is stretched only if `depth` is given, down
     to that share of its largest value.
     """
 
     def __init__(
-        self, lower: np.ndarray, upper: np.ndarray, *, stretch: bool = True, depth: float = 1.0
+        self, lower: np.ndarray, upper: np.ndarray, *, ratio: float = np.inf, depth: float = 1.0
     ) -> None:
         with np.errstate(over="ignore"):
             unbounded = ~np.isfinite(upper - lower)
@@ -35,7 +33,7 @@ class Box:
         smallest = np.where(
             (low > 0) | (high < 0), np.minimum(abs(low), abs(high)), depth * largest
         )
-        self._wide = np.flatnonzero(stretch & (smallest <= largest / _MANY_DECADES))
+        self._wide = np.flatnonzero(smallest <= largest / ratio)
         self._knee = np.maximum(smallest, 1e-300 * largest)[self._wide]
         self._rate = np.log(largest[self._wide] / self._knee) / largest[self._wide]
         self._start, self._end = self._stretched(low), self._stretched(high)

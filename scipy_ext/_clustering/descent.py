@@ -43,18 +43,31 @@ class _TrustRegion:
 
     def converge(self) -> None:
         """Step until the model sees nothing more to gain, or fails on the smallest scale."""
-        while not self._step():
-            pass
+        while True:
+            before = self.trail.best.u
+            if any(self._step() for _ in range(8 * (before.size + 1))):
+                return
+            self._extrapolate(self.trail.best.u - before)
+
+    def _extrapolate(self, stride: np.ndarray) -> None:
+        """Follow a long valley in the direction of the last steps, for as long as that gains."""
+        while stride.any():
+            before = self.trail.best
+            if self.trail(before.u + stride) >= before.value:
+                return
+            stride = 2 * stride
 
     def confirm(self) -> Basin:
         """Converge until central differences around the best point lead nowhere else."""
-        while True:
+        for _ in range(4):
             centre, spacing = self.trail.best, self._spacing()
             bends = self._stencil(spacing)
             self.radius = 10 * spacing
             self.converge()
             if abs(self.trail.best.u - centre.u).max() < spacing / 2:
                 break
+        else:  # it creeps from stencil to stencil, as along a kink
+            return Basin(self.trail.best)
         if not self._is_smooth(centre.u, centre.value, spacing, bends):
             return Basin(self.trail.best)
         accuracy = 1e-2 * _STENCIL**2 * abs(self.hessian.diagonal()).max()

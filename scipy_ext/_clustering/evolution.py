@@ -38,7 +38,7 @@ class _Strategy:
     ) -> None:
         self._objective, self._size, self._rng = objective, size, rng
         self.mean, self._sigma, self.reach = mean, sigma, sigma
-        self.best = Point(mean, objective.box.to_user(mean), np.inf)
+        self.best = objective.point(mean, np.inf)
         self.flat = False
         n = mean.size
         weights = math.log(size / 2 + 0.5) - np.log(np.arange(1, size // 2 + 1))
@@ -57,7 +57,7 @@ class _Strategy:
     def generations(self) -> Iterator[np.ndarray]:
         """Yield each generation's sorted values, until they are all equal or stop falling."""
         n, medians = self.mean.size, []
-        patience = 20 + 60 * n // self._size
+        patience = 10 + 30 * n // self._size
         while True:
             normal = self._rng.standard_normal((self._size, n))
             units = (self.mean + self._sigma * (normal * self._lengths) @ self._axes.T).clip(0, 1)
@@ -65,7 +65,7 @@ class _Strategy:
             order = values.argsort(kind="stable")
             units, values = units[order], values[order]
             if values[0] < self.best.value:
-                self.best = Point(units[0], self._objective.box.to_user(units[0]), values[0])
+                self.best = self._objective.point(units[0], values[0])
             self.flat = values[0] == values[-1] < np.inf
             if values[0] == np.inf:
                 self._sigma, self.reach = self._sigma / 2, self.reach / 2

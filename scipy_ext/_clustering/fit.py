@@ -20,9 +20,6 @@ from .problem import Problem
 from .projection import Projected, find_linear
 from .run import run
 
-_DEPTH = 1e-5  # bounds that hold zero are searched down to this share of their size
-_PATIENCE = 3  # a model is cheap beside a simulation, and a wrong fit is dear
-
 
 def global_curve_fit(
     f: Callable[..., Any],
@@ -110,12 +107,13 @@ def global_curve_fit(
     Raises
     ------
     RuntimeError
-        If the search ends without a fit.
+        If the model is not finite for any parameters tried.
 
     Warns
     -----
     OptimizeWarning
-        If there is a rival, if `pcov` holds inf, or if a proof was asked for and not reached.
+        If there is a rival, if `pcov` holds inf, if `maxfun` cut the search short, or if a proof
+        was asked for and not reached.
 
     Examples
     --------
@@ -130,7 +128,7 @@ def global_curve_fit(
     array([ 2.5,  0.4, 37. ])
     """
     data = read_data(f, xdata, ydata, sigma, nan_policy, check_finite)
-    box = Box(*read_bounds(bounds, f, p0), depth=_DEPTH)
+    box = _stretched_box(*read_bounds(bounds, f, p0))
     guess = None if p0 is None else check_guess("p0", p0, box)
     maxfun = None if maxfun is None else check_count("maxfun", maxfun, 1)
     if maxtime is not None and not certify:
@@ -148,8 +146,25 @@ def global_curve_fit(
         variance = fit.variance(popt, absolute_sigma)
         pcov = fit.covariance(popt, variance)
         info = _describe(fit, popt, found, variance, proof)
-    message = _announce(info)
+    message = _announce(info, was_cut_short=found.status == 1)
     return (popt, pcov, info, message, 1) if full_output else (popt, pcov)
+
+
+def _stretched_box(lower: np.ndarray, upper: np.ndarray) -> Box:
+    """Stretch more readily than for a black box, as the bounds of a fit are mostly far too wide."""
+    return Box(lower, upper, ratio=50, depth=1e-5)
+
+
+@np.errstate(all="ignore")
+def _patience(fit: Fit, residuals: np.ndarray) -> float:
+    """Return how much longer to search than for a black box: far longer if the fit looks wrong.
+
+    It does if it leaves much of the data unexplained, or if its residuals run in streaks.
+    """
+    chisq, y = residuals @ residuals, fit.data.y
+    is_streaky = residuals[1:] @ residuals[:-1] > 0.4 * chisq
+    is_weak = chisq > 0.1 * np.sum(fit.data.weigh(y - y.mean()) ** 2)
+    return 10 if chisq > fit.rounding and (is_streaky or is_weak) else 2
 
 
 def _search(
@@ -164,15 +179,18 @@ def _search(
     projected = Projected(fit.data, fit.box, fit.linear)
     lower, upper = fit.box.lower.copy(), fit.box.upper.copy()
     lower[fit.linear] = upper[fit.linear] = projected.origin
-    box = Box(lower, upper, depth=_DEPTH)
+    box = _stretched_box(lower, upper)
     with open_workers(workers) as pool:
         objective = Objective(Problem(projected, box), maxfun or CEILING * (box.n + 1), pool)
-        patience = np.inf if maxfun else _PATIENCE
+
+        def patience() -> float:
+            return np.inf if maxfun else _patience(fit, projected.solve(objective.best.x)[1])
+
         search = Portfolio(objective, gauss_newton, rng, 20 * box.n + 20, patience)
         found = run(
             search, guess if guess is None else guess.clip(lower, upper), disp=disp, total=maxfun
         )
-    if not found.success and found.status != 4:  # a level fit shows in the covariance
+    if found.fun == np.inf:
         raise RuntimeError(f"Optimal parameters not found: {found.message}")
     found.x = projected.solve(found.x)[0]
     found.xl = np.reshape([projected.solve(p)[0] for p in found.xl], found.xl.shape)
@@ -202,10 +220,12 @@ def _describe(
     }
 
 
-def _announce(info: dict[str, Any]) -> str:
+def _announce(info: dict[str, Any], *, was_cut_short: bool) -> str:
     """Warn of rivals and of an open gap, and return the whole account."""
     chisq, rivals = info["chisq"], info["rivals"]
     doubts = []
+    if was_cut_short and not info["certified"]:
+        doubts.append("The search was still finding better fits when it had to stop. Raise maxfun.")
     if len(rivals):
         doubts.append(
             f"{len(rivals)} other fit(s) are nearly as good. The first, {rivals[0]}, has a sum of "

@@ -108,10 +108,13 @@ class Catalogue:
             index = self.merged_into[index]
         return index
 
+    def ranked(self) -> np.ndarray:
+        """Return the indices of the basins, lowest first."""
+        return self.values.argsort(kind="stable")[: len(self.basins) - len(self.merged_into)]
+
     def of_kind(self, kind: Kind) -> list[int]:
         """Return the indices of the basins of one kind, lowest first."""
-        order = self.values.argsort(kind="stable")[: len(self.basins) - len(self.merged_into)]
-        return [index for index in order.tolist() if self.basins[index].kind is kind]
+        return [index for index in self.ranked().tolist() if self.basins[index].kind is kind]
 
     def _merge(self, index: int, basin: Basin) -> int:
         twin = self.basins[index]
@@ -129,19 +132,19 @@ class Catalogue:
 
     def _twin(self, basin: Basin) -> int | None:
         """Return a known basin that no hill parts from `basin`: a near one, or a level one."""
-        point = basin.point
-        distances = abs(self.units - point.u).max(axis=1, initial=0)
-        level = abs(self.values - point.value) <= basin.tolerance
+        distances = abs(self.units - basin.point.u).max(axis=1, initial=0)
+        level = abs(self.values - basin.point.value) <= basin.tolerance
         suspects = np.flatnonzero(level | (distances < _NEARBY))
+        # Off centre, because the centre of two minima in a lattice is often a third.
+        share = 0.382
+        if suspects.size == 0 and basin.kind is Kind.MINIMUM and basin.model is None:
+            # A walk can jam anywhere along a cusp, and then a short step towards another end gains.
+            suspects, share = np.flatnonzero(distances <= 1), 0.03
         if suspects.size == 0:
             return None
         index = int(suspects[distances[suspects].argmin()])
         if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
             return index if distances[index] < _NEARBY else None
-        other = self.basins[index]
-        # Off centre, because the centre of two minima in a lattice is often a third.
-        between = np.inf
-        with self._objective.allowing(1):
-            between = self._objective(point.u + 0.382 * (other.point.u - point.u)).value
-        ceiling = max(point.value, other.point.value) + max(basin.tolerance, other.tolerance)
-        return index if between <= ceiling else None
+        low, high = sorted([basin, self.basins[index]], key=lambda basin: basin.point.value)
+        between = self._objective(high.point.u + share * (low.point.u - high.point.u)).value
+        return index if between <= high.point.value + max(low.tolerance, high.tolerance) else None

@@ -132,7 +132,7 @@ def minimize_clustering(
            [ 0.96 ,  2.   ]])
     """
     is_paper = check_choice("preset", preset, (None, "paper")) == "paper"
-    box = Box(*parse_bounds(bounds), stretch=not is_paper)
+    box = Box(*parse_bounds(bounds), ratio=np.inf if is_paper else 1e3)
     problem = _problem(func, box, args, jac, vectorized)
     guess = None if x0 is None else check_guess("x0", x0, box)
     maxfun = None if maxfun is None else check_count("maxfun", maxfun, 1)
@@ -149,7 +149,9 @@ def minimize_clustering(
         if is_paper:
             search = Global(objective, method, generator, n_samples)
         else:
-            search = Portfolio(objective, method, generator, n_samples, np.inf if maxfun else 1)
+            search = Portfolio(
+                objective, method, generator, n_samples, lambda: np.inf if maxfun else 1
+            )
         return run(search, guess, callback=callback, disp=disp, total=maxfun, journal=journal)
 
 

@@ -51,6 +51,8 @@ class Multistart:
         is the same search whether it runs beside the others or after them.
         """
         objective, n = self.objective, self.objective.n
+        if not starts:
+            return []
         objective.require(1)
         allowance = min(objective.remaining // len(starts), 30 * (n + 1) * max(n, 10))
         jobs = [

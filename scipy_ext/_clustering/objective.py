@@ -70,6 +70,10 @@ class Objective:
         x = self.box.to_user(u)
         return Point(u, x, self.value(x))
 
+    def point(self, u: np.ndarray, value: float) -> Point:
+        """Return the point `u`, which `many` has found to have `value`."""
+        return Point(u, self.box.to_user(u), float(value))
+
     def value(self, x: np.ndarray) -> float:
         """Return the value at the user's variables `x`."""
         self._unasked_gradient = None

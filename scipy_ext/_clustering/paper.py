@@ -21,10 +21,9 @@ from .objective import Objective
 from .trail import Trail
 
 # The paper gives no values for these three.
-SAMPLE_SIZE = 50  # N
+SAMPLE_SIZES = (50, 100)  # N, for up to three variables and for more
 GAMMA = 0.1
 ALPHA = 0.01
-Q = dict(gtol=1e-4, c2=0.1, xa=5e-5, r=0.1)
 
 
 def paper_local(local: Any) -> LocalSearch | None:
@@ -43,15 +42,15 @@ def _version_a(trail: Trail, radius: float, seed: int) -> Basin:
         damped_broyden,
         theta="dfp",
         damping=None,
-        gtol=Q["gtol"] * radius,
-        c2=Q["c2"],
+        gtol=1e-3 * radius,
+        c2=0.1,
     )
     return Basin(trail.best, model=None if hessian is None else (0 * trail.best.u, hessian))
 
 
 def _version_b(trail: Trail, radius: float, seed: int) -> Basin:
     """UNIRANDI."""
-    for _ in start_walk(trail, seed).uniform(0.001 / 2, Q["xa"]):
+    for _ in start_walk(trail, seed).uniform(0.001 / 2, 2e-4):
         pass
     return Basin(trail.best)
 
@@ -96,7 +95,7 @@ class Global(Multistart):
         sample_size: int | None,
     ) -> None:
         super().__init__(objective, local, rng)
-        self._sample_size = sample_size or SAMPLE_SIZE
+        self._sample_size = sample_size or SAMPLE_SIZES[objective.n > 3]
         self._seeds: dict[int, list[np.ndarray]] = {}
 
     def iterations(self, x0: np.ndarray | None) -> Iterator[None]:
@@ -124,7 +123,7 @@ class Global(Multistart):
         while loose.size:
             self.untried = loose.size
             start = self.sample.point(loose[0])
-            (basin,) = self.search_from([start], [Q["r"]])
+            (basin,) = self.search_from([start], [0.1])
             self._seeds.setdefault(basin, []).append(start.u)
             self.sample.basin_of[int(loose[0])] = basin
             loose = self._grow(basin, loose[1:])

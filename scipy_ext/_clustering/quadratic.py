@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dgesv, dsyev
 
-# The expected sizes of the cubic term and of the rest, squared, beside a change of 1 in the Hessian.
+# The expected squares of the cubic term and of the rest, beside a change of 1 in the Hessian.
 _CUBIC = 1e-5
 _REMAINDER = 1e-11
 

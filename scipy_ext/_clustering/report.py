@@ -47,10 +47,9 @@ def progress_of(search: Multistart, nit: int) -> Result:
 def result_of(search: Multistart, nit: int, *, stopped: bool) -> Result:
     """Return the full result. `stopped` says that the callback ended the search."""
     sample, listed = search.sample, _listed(search)
-    basin_labels = sample.labels(search.catalogue)
     rank = np.full(len(search.catalogue.basins) + 1, -1)  # the last entry serves the label -1
     rank[listed] = np.arange(len(listed))
-    labels = rank[basin_labels]
+    labels = rank[sample.labels(search.catalogue)]
     status, message = _STOPPED if stopped else _verdict(search)
     return Result(
         **progress_of(search, nit),
@@ -58,7 +57,7 @@ def result_of(search: Multistart, nit: int, *, stopped: bool) -> Result:
         status=status,
         message=message,
         shares=np.bincount(labels[labels >= 0], minlength=len(listed)) / max(len(sample), 1),
-        unseen=_unseen(search, basin_labels),
+        unseen=_unseen(search),
         samples=search.objective.box.to_user(sample.units),
         sample_values=sample.values,
         labels=labels,
@@ -93,19 +92,16 @@ def _verdict(search: Multistart) -> tuple[int, str]:
     return 0, f"The best point is a local minimum, and none lower had been seen when {why}."
 
 
-def _unseen(search: Multistart, labels: np.ndarray) -> float:
-    """Estimate how many minima are missing from ``xl``.
+def _unseen(search: Multistart) -> float:
+    """Estimate how many minima are missing from ``xl``, by capture and recapture.
 
-    Chao's (1987) estimate counts those too small for any sample point or search to have met. To it
-    are added the basins met but not confirmed, and the untried clusters, each weighted by how
-    often the later searches have found something new.
+    If a share q of the later searches found a new basin, the w known ones are about 1 - q of all.
+    Untried clusters count with the weight q, and basins that are not confirmed in full.
     """
     catalogue, ends = search.catalogue, [search.catalogue.resolve(end) for end in search.ends]
     if not ends:
         return np.inf if search.objective.n else 0.0
-    visits = np.bincount(np.append(labels[labels >= 0], ends))
-    once, twice = int((visits == 1).sum()), int((visits == 2).sum())
-    half = len(ends) // 2
-    novelty = len(set(ends[half:]) - set(ends[:half])) / (len(ends) - half)
-    unconfirmed = len(catalogue.of_kind(Kind.UNCONFIRMED))
-    return once * (once - 1) / (2 * (twice + 1)) + novelty * search.untried + unconfirmed
+    half = (len(ends) + 1) // 2
+    novelty = len(set(ends[half:]) - set(ends[:half])) / (len(ends) - half + 1)
+    unmet = len(set(ends)) * novelty / (1 - novelty) + novelty * search.untried
+    return unmet + len(catalogue.of_kind(Kind.UNCONFIRMED))

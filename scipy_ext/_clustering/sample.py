@@ -30,8 +30,7 @@ class Sample:
         self.units = np.vstack([self.units, units])
 
     def point(self, index: int) -> Point:
-        u = self.units[index]
-        return Point(u, self._objective.box.to_user(u), float(self.values[index]))
+        return self._objective.point(self.units[index], self.values[index])
 
     def untried_starts(self, catalogue: Catalogue) -> list[int]:
         """Return the lowest point of each cluster that has no basin yet, lowest first."""

@@ -33,7 +33,7 @@ def _scan(objective: Objective, start: Point, axis: int, trials: np.ndarray) -> 
         return start
     u = start.u.copy()
     u[axis] = places[values.argmin()]
-    return Point(u, objective.box.to_user(u), values.min())
+    return objective.point(u, values.min())
 
 
 @np.errstate(all="ignore")

@@ -43,9 +43,9 @@ def unirandi(
 ) -> Result:
     """Minimise by line searches in random directions, with no derivatives.
 
-    A ``method=`` of `scipy.optimize.minimize` for functions with kinks or jumps. Each iteration tries a
-    random direction and its opposite, and doubles the step for as long as the value falls. By
-    default the walk learns the shape of a valley, by shortening its steps across it.
+    A ``method=`` of `scipy.optimize.minimize` for functions with kinks or jumps. Each iteration
+    tries a random direction and its opposite, and doubles the step for as long as the value falls.
+    By default the walk learns the shape of a valley, by shortening its steps across it.
 
     Parameters
     ----------
@@ -197,11 +197,11 @@ class Walk:
         if ahead >= 0:
             step, behind = -step, self._try(-step)
             if behind >= 0:
-                return 0, ahead + behind
+                return 0, _walled(ahead, behind) + _walled(behind, ahead)
         moves = 1
         while not self.has_escaped and (ahead := self._try(step * 2.0**moves)) < 0:
             behind, moves = ahead, moves + 1
-        return moves, (ahead - 2 * behind) / 0.75 / 4.0**moves
+        return moves, (_walled(ahead, behind) - 2 * behind) / 0.75 / 4.0**moves
 
     def _try(self, step: np.ndarray) -> float:
         """Take `step` if it leads downhill. Return the change in value, taken or not."""
@@ -216,6 +216,11 @@ class Walk:
     def _evaluate(self, x: np.ndarray) -> float:
         f = self._value(x)
         return math.inf if math.isnan(f) else f
+
+
+def _walled(change: float, opposite: float) -> float:
+    """Count the edge of the function's domain as a kink that mirrors the slope towards it."""
+    return abs(opposite) if change == math.inf else change
 
 
 def _stretches(bends: np.ndarray, rounding: float) -> np.ndarray:

@@ -24,8 +24,8 @@ def run(quick: bool = False) -> list[Table]:
             "Fits solved from bounds alone",
             ["model", "parameters", "global_curve_fit", "curve_fit", "trial points", "seconds"],
             rows,
-            f"{seeds} data sets each. A fit is solved if its sum of squares is within 0.01% of what "
-            "curve_fit reaches from the true parameters, or lower. Seconds are processor time.",
+            f"{seeds} data sets each. A fit is solved if its sum of squares is within 0.01% of "
+            "what curve_fit reaches from the true parameters, or lower. Seconds are processor time.",
             {
                 "global_curve_fit": ".0%",
                 "curve_fit": ".0%",
@@ -37,7 +37,7 @@ def run(quick: bool = False) -> list[Table]:
 
 
 def attempt(fit: HardFit, seed: int) -> tuple[bool, bool, int, float]:
-    """Return whether we and curve_fit solve `fit`, and the trial points and seconds that we take."""
+    """Return whether we and curve_fit solve `fit`, and our trial points and seconds."""
     y = fit.measure(seed)
 
     def chisq(p: np.ndarray) -> float:
