@@ -18,8 +18,6 @@ from .values import SYMBOLIC
 
 Items = NDArray[np.object_]
 
-_choose = np.frompyfunc(values.choose, 3, 1)
-
 
 def _in_place(ufunc: np.ufunc) -> Callable[..., Any]:
     return lambda self, other: dispatch.call(ufunc, (self, other), {"out": (self,)})
@@ -98,7 +96,7 @@ class Array(Symbol):
             new = convert.cast(*convert.split(item), self.kind)
         else:
             return False
-        self.items[...] = _choose(mask, new, self.items)
+        self.items[...] = values.choose_each(mask, new, self.items)
         return True
 
     def _look_up(self, key: tuple[Any, ...], axis: int) -> Any:
@@ -111,7 +109,7 @@ class Array(Symbol):
         ]
         if index.ndim:  # the axes of the slices come last
             place = place.reshape(place.shape + (1,) * (self.ndim - _count_indices(key)))
-        result = rows.pop()
+        result: Any = rows.pop()
         while rows:
             result = np.where(place < len(rows) - 0.5, rows.pop(), result)
         items = convert.as_array(result).items.copy()
@@ -216,7 +214,7 @@ class Masked(Array):
 
     def filled(self, value: float) -> Array:
         """Return the whole array, with `value` for the elements that the mask leaves out."""
-        return Array(_choose(self.mask, self.whole, value), self.kind)
+        return Array(values.choose_each(self.mask, self.whole, value), self.kind)
 
 
 def _is_open_mask(key: Any) -> bool:

@@ -21,6 +21,10 @@ Array = NDArray[np.float64]
 _AGREEMENT = 1e-10  # relative; what differs by more must be explained by rounding
 _TRIALS = 24
 _MARGIN = 16  # times the spread that rounding errors give in the trials
+_PROBES = 256
+_MOST_PROBED_VALUES = 4_000_000
+_FLAT = {ops.MIN, ops.MAX, ops.SELECT, ops.FLOOR, ops.CEIL, ops.ROUND, ops.LT, ops.LE, ops.SIGN}
+_POLES = {ops.DIV, ops.POW, ops.LOG, ops.LOG2, ops.LOG10, ops.LOG1P, ops.ATANH}
 
 
 @functools.lru_cache(maxsize=16)
@@ -62,7 +66,7 @@ def _ends(item: Any) -> tuple[float, float]:
 
 
 def call(func: Callable[..., Any], point: Array, args: tuple[Any, ...]) -> Outcome:
-    """Call the function. An error that does not mean "undefined here" is its own bug, and passes."""
+    """Call the function. An error that does not mean "undefined here" is a bug, and passes on."""
     try:
         returned = func(point.copy(), *args)
     except Exception as error:
@@ -93,7 +97,9 @@ _DOMAIN_WORDS = (
 )
 
 
-def evaluate(roots: list[Node], points: Array, noise: float = 0.0) -> tuple[Array, set[str]]:
+def evaluate(
+    roots: list[Node], points: Array, noise: float = 0.0, nodes: list[Node] | None = None
+) -> tuple[Array, set[str]]:
     """Return the value of each root at each point, and the floating-point events on the way.
 
     With `noise`, each result is given a random relative error of that size.
@@ -102,7 +108,7 @@ def evaluate(roots: list[Node], points: Array, noise: float = 0.0) -> tuple[Arra
     rng = np.random.default_rng(0) if noise else None
     value: dict[Node, Any] = {}
     with np.errstate(all="call", call=lambda event, _: events.add(event)):
-        for node in topological(roots):
+        for node in nodes or topological(roots):
             op, args = node.op, node.args
             if len(args) == 2:
                 result = op.value(value[args[0]], value[args[1]])  # type: ignore[misc]
@@ -122,16 +128,33 @@ def evaluate(roots: list[Node], points: Array, noise: float = 0.0) -> tuple[Arra
     return results, events
 
 
+def beyond_a_pole(roots: list[Node], nodes: list[Node], lower: Array, upper: Array) -> Array:
+    """Return a point, if we find one, where floats reach a finite value by way of an infinity.
+
+    The graph is undefined there. That is harmless at a single pole, but a divisor such as
+    ``max(x, 0)`` is zero on a whole region, in which the minimum may lie.
+    """
+    used = {node.op for node in nodes}
+    if used.isdisjoint(_FLAT) or used.isdisjoint(_POLES):
+        return np.empty((0, len(lower)))
+    points = sample(lower, upper, max(8, min(_PROBES, _MOST_PROBED_VALUES // len(nodes))))
+    results, events = evaluate(roots, points, nodes=nodes)
+    if "divide by zero" not in events:
+        return points[:0]
+    has_value = evaluate([defined(*roots)], points)[0][:, 0]
+    return points[np.isfinite(results).all(axis=1) & (has_value != 1)][:1]
+
+
 def differs(a: list[tuple[float, float]], b: list[tuple[float, float]]) -> bool:
     """Tell whether two calls at one point gave different values. BLAS may vary the last bits."""
     return a != b and not (len(a) == len(b) and np.allclose(a, b, 1e-14, 0, equal_nan=True))
 
 
 def first_mismatch(
-    roots: list[Node], points: Array, outcomes: list[Outcome], epsilon: float
+    roots: list[Node], nodes: list[Node], points: Array, outcomes: list[Outcome], epsilon: float
 ) -> tuple[Array, float, float] | None:
     """Return a point at which the graph is not the function, and the value of each."""
-    results, events = evaluate(roots, points)
+    results, events = evaluate(roots, points, nodes=nodes)
     for point, outcome, row in zip(points, outcomes, results.tolist(), strict=True):
         if isinstance(outcome.error, OverflowError):
             continue

@@ -63,7 +63,7 @@ class Column(Array):
     def _stands_for(self) -> type:
         return sys.modules["pandas"].Series
 
-    def _skipping(self, neutral: float) -> tuple[Array, Any]:
+    def _skipping(self, neutral: float) -> tuple[Any, Any]:
         """Return the values with `neutral` for NaN, and how many are not NaN."""
         missing = Array(np.frompyfunc(values.is_invalid, 1, 1)(self.items), BOOL_)
         return np.where(missing, neutral, self.to_numpy()), len(self) - missing.sum()

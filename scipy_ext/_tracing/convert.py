@@ -56,7 +56,7 @@ def is_complex(item: Any) -> bool:
     return isinstance(item, complex | np.complexfloating) or type(item).__name__ in ("mpc", "ivmpc")
 
 
-def _exact_float(item: np.floating[Any]) -> Value:
+def _exact_float(item: Any) -> Value:
     if float(item) == item or not np.isfinite(item):
         return float(item)
     return current().graph.constant(Fraction(*item.as_integer_ratio()))

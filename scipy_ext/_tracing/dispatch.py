@@ -180,7 +180,7 @@ def _call_ufunc(ufunc: Any, operands: Any, dtype: Any = None, **options: Any) ->
     if dtype is not None:
         parts = [(value, kinds.of_dtype(dtype)) for value, _ in parts]
     if ufunc in ON_ANY_NUMBER:
-        parts = [(convert.cast(*part, kinds.BOOL_), kinds.BOOL_) for part in parts]
+        parts = [(convert.cast(a, kind, kinds.BOOL_), kinds.BOOL_) for a, kind in parts]
     operand_values, operand_kinds = zip(*parts, strict=True)
     kind = kinds.of_result(ufunc, *operand_kinds)
     rule, index = _rule(ufunc, kind), None

@@ -79,7 +79,7 @@ def _is_entry(frame: FrameType) -> bool:
 
 def locate(frames: Iterable[tuple[FrameType, int]]) -> tuple[str, int, str | None] | None:
     """Return the user's innermost file and line, and the library function that it is calling."""
-    found = None
+    found: tuple[str, int, str | None] | None = None
     for frame, line in frames:
         module = frame.f_globals.get("__name__") or ""
         if not is_library(module):

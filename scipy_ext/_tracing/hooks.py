@@ -59,6 +59,7 @@ HOOKS = {
     "_join_": CellType(join),
     "_join_calls_": CellType(join_calls),
     "_is_sum_": CellType(lambda function: any(function is known for known in SUMS)),
+    **{f"_{cls.__name__}_": CellType(cls) for cls in (list, set, dict)},
     "_item_": CellType(_item),
     "_matmul_": CellType(_matmul),
     "_dot_": CellType(_dot),

@@ -54,7 +54,7 @@ def _starts_loop(frame: FrameType, distance: int) -> bool:
 
 
 def as_loop(items: Any, frame: FrameType, distance: int = 0) -> Any:
-    """Return `items`, or if a ``for`` without source is about to take them, what joins its paths."""
+    """Return `items`, made to join paths if a ``for`` without source is about to take them."""
     session = current()
     if frame.f_code not in session.sourceless or not _starts_loop(frame, distance):
         return items

@@ -175,7 +175,7 @@ class Mirror:
 
     # ------------------------------------------------------------------------------------- data
 
-    def _class(self, cls: type) -> type:
+    def _class(self, cls: Any) -> type:
         if type(cls) not in (type, abc.ABCMeta) or issubclass(cls, BaseException | enum.Enum):
             return cls
         if not cls.__flags__ & _HEAP_TYPE or cls.__flags__ & _IMMUTABLE_TYPE:
@@ -191,7 +191,7 @@ class Mirror:
         basics = {
             k: v for k, v in members.items() if k in ("__slots__", "__module__", "__orig_bases__")
         }
-        duplicate = self._note(cls, type(cls)(cls.__name__, bases, basics))
+        duplicate = self._note(cls, cls.__class__(cls.__name__, bases, basics))
         self._original_classes[duplicate] = cls
         for name, member in members.items():
             if name not in basics:
@@ -229,14 +229,14 @@ class Mirror:
         return duplicate
 
     def _blank(self, item: Any, cls: type) -> Any:
-        """Return an empty object of the class `cls` to copy `item` into, or None if none will do."""
+        """Return an empty object of the class `cls` to copy `item` into, if there can be one."""
         if isinstance(item, set | bytearray):
             return copy.copy(item)
         if type(item) is collections.deque:
             return collections.deque(maxlen=item.maxlen)
         if hasattr(cls, "__del__") or isinstance(item, enum.Enum | BaseException):
             return None
-        bases = (collections.OrderedDict, collections.defaultdict, *_OPEN_CONTAINERS, object)
+        bases: Any = (collections.OrderedDict, collections.defaultdict, *_OPEN_CONTAINERS, object)
         try:
             blank = next(base for base in bases if isinstance(item, base)).__new__(cls)
         except TypeError:  # compiled code owns its memory

@@ -34,8 +34,6 @@ from .symbols import number
 
 T = TypeVar("T")
 
-_choose = np.frompyfunc(values.choose, 3, 1)
-
 
 def fold(paths: Sequence[tuple[Path, T]], merge: Callable[[Node, T, T], T], depth: int = 0) -> T:
     """Merge the results of `paths`, which are in the order of `Session.explore`, into one."""
@@ -176,7 +174,7 @@ class Join:
         if first.items.__array_interface__ == second.items.__array_interface__:
             return a
         self._session.doubtful.add(self._region)
-        items = convert.boxed(_choose(c, first.items, second.items))
+        items = convert.boxed(values.choose_each(c, first.items, second.items))
         return self._unshared(a, b, Array(items, kinds.union(first.kind, second.kind)))
 
     def _unshared(self, a: Any, b: Any, merged: Any) -> Any:

@@ -47,7 +47,7 @@ def _rewrite(code: CodeType, namespace: dict[str, Any]) -> CodeType | None:
         tree, owner = definition_of(code, namespace) or (None, "")
         if tree is None or _mentions(tree, _READS_FRAME):
             return None
-        return compiled(_with_regions(tree), owner, code, *HOOKS)
+        return compiled(_OwnScopes().visit(_with_regions(tree)), owner, code, *HOOKS)
     except (SyntaxError, RecursionError):
         return None
 
@@ -114,6 +114,23 @@ def _with_regions(tree: Any) -> Definition:
     if own:  # they stay local even if only a region assigns them
         tree.body += _template(f"if False: {' = '.join(own)} = None", tree)
     return tree
+
+
+class _OwnScopes(ast.NodeTransformer):
+    """Turns comprehensions into generator expressions.
+
+    Python 3.12 and 3.13 inline a comprehension, and can then mix up its variable with a
+    ``nonlocal`` of the same name.
+    """
+
+    def _generator(self, node: Any) -> Any:
+        self.generic_visit(node)
+        is_dict = isinstance(node, ast.DictComp)
+        element = ast.Tuple([node.key, node.value], ast.Load()) if is_dict else node.elt
+        generator = ast.copy_location(ast.GeneratorExp(element, node.generators), node)
+        return _call(f"_{type(node).__name__[:-4].lower()}_", node, generator)
+
+    visit_ListComp = visit_SetComp = visit_DictComp = _generator
 
 
 class _Regions(ast.NodeTransformer):

@@ -147,8 +147,8 @@ class Session:
             if count == MOST_PATHS:
                 refuse(
                     f"starts code with more than {MOST_PATHS} paths that cannot be joined",
-                    "Write its branches with np.where, np.minimum or np.maximum, or move each "
-                    f"into a function of its own that returns a number. {BLACK_BOX}",
+                    "Write its branches with np.where, np.minimum or np.maximum, or put it in a "
+                    f"file and let each branch only change numbers. {BLACK_BOX}",
                     LimitError,
                 )
 

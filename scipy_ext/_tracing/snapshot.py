@@ -28,7 +28,7 @@ _HIDDEN_STATE = (Iterator, random.Random, np.random.RandomState, np.random.Gener
 
 
 class Irreversible(Exception):
-    """The code reaches state that cannot be put back, or changes it in a way that cannot be joined."""
+    """The code changes state in a way that cannot be undone, or cannot be joined."""
 
 
 class PlainArrayChanged(Irreversible):

@@ -205,7 +205,7 @@ class Number(Symbol):
     def __round__(self, digits: int | None = None) -> Any:
         if digits is None:
             return dispatch.call(int, (np.rint(self),), {})
-        return number(np.round(self, digits).value, self.kind)
+        return number(self.round(digits).value, self.kind)
 
     def __floor__(self) -> Any:
         return dispatch.call(int, (np.floor(self),), {})

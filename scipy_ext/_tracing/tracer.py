@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .._tape import Graph, Node
+from .._tape import Graph, Node, topological
 from . import catching, check, convert, kinds, values
 from .analysis import Analysis
 from .arrays import Array
@@ -76,9 +76,10 @@ class _Tracer:
         if not callable(self.func):
             raise TypeError(f"{self.name} must be callable, not {self.func!r}.")
         ends = (np.full(self.n, -np.inf), np.full(self.n, np.inf)) if self.box is None else self.box
-        self.lower, self.upper = (np.asarray(end, float) for end in ends)
+        lower, upper = (np.asarray(end, float) for end in ends)
         self.inputs = [self.graph.input(i) for i in range(self.n)]
-        self.analysis = Analysis(self.graph, self.lower.tolist(), self.upper.tolist())
+        self.analysis = Analysis(self.graph, lower.tolist(), upper.tolist())
+        self.ends = lower, upper
         self.origin = _origin(self.func, self.name)
         self.numpy_raises = "raise" in np.geterr().values()
 
@@ -106,7 +107,7 @@ class _Tracer:
             suspects = session.dropping if isinstance(outcome, NameError) else session.doubtful
             if suspects - plan.unjoined:
                 plans.append(Plan(plan.lifted, True, plan.joined, plan.unjoined | suspects))
-        self._explain(errors)
+        return self._explain(errors)
 
     def _attempt(self, plan: Plan) -> tuple[Session, list[Node] | Exception]:
         while True:
@@ -185,14 +186,13 @@ class _Tracer:
     def _error(self, problem: str, remedy: str) -> TraceError:
         return TraceError(describe(*self.origin, f"defines {self.name}, which {problem}", remedy))
 
-    def _outcomes(self, count: int) -> tuple[Any, list[check.Outcome]]:
-        points = check.sample(self.lower, self.upper, count)
-        return points, [check.call(self.func, point, self.args) for point in points]
+    def _outcomes(self, points: NDArray[np.float64]) -> list[check.Outcome]:
+        return [check.call(self.func, point, self.args) for point in points]
 
     def _explain(self, errors: list[Exception]) -> NoReturn:
         """Raise the function's own error if it has one, and otherwise the most telling refusal."""
         if not all(isinstance(error, TraceError) for error in errors):
-            _, outcomes = self._outcomes(_POINTS_TO_FIND_A_BUG)
+            outcomes = self._outcomes(check.sample(*self.ends, _POINTS_TO_FIND_A_BUG))
             if all(outcome.error for outcome in outcomes):
                 raise outcomes[0].error  # type: ignore[misc]
         # Of the first two attempts, the one with lifted arrays gets further.
@@ -209,9 +209,12 @@ class _Tracer:
         ) from error
 
     def _check(self, roots: list[Node], session: Session) -> None:
-        points, outcomes = self._outcomes(
-            _POINTS_WITH_BRANCHES if session.plan.rewriting else _POINTS
+        nodes = topological(roots)
+        count = _POINTS_WITH_BRANCHES if session.plan.rewriting else _POINTS
+        points = np.concatenate(
+            [check.sample(*self.ends, count), check.beyond_a_pole(roots, nodes, *self.ends)]
         )
+        outcomes = self._outcomes(points)
         for point, outcome in zip(points, outcomes, strict=True):
             if outcome.flaw:
                 raise self._error(
@@ -224,7 +227,7 @@ class _Tracer:
                 f"It draws random numbers or keeps state: make it depend on x alone. {BLACK_BOX}",
             )
         epsilon = 2.0**-23 if session.single_precision else 2.0**-52
-        mismatch = check.first_mismatch(roots, points, outcomes, epsilon)
+        mismatch = check.first_mismatch(roots, nodes, points, outcomes, epsilon)
         if mismatch:
             raise self._error(
                 "gives {1!r} at x = {0}, where its formula gives {2!r}".format(*mismatch),

@@ -171,6 +171,9 @@ def choose(c: Value, a: Value, b: Value) -> Value:
     return Unbounded(choose(c, a_where, b_where), a_infinity or b_infinity, rest)
 
 
+choose_each: Any = np.frompyfunc(choose, 3, 1)
+
+
 def _cases(a: Value) -> tuple[Value, float, Value]:
     if type(a) is Unbounded:
         return a.where, a.infinity, a.rest

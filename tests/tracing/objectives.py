@@ -105,7 +105,7 @@ def cross_in_tray(x):
 @case(3, 0, 10)
 def shekel(x):
     centres = np.array([[4, 4, 4], [1, 1, 1], [8, 8, 8]])
-    return -np.sum(1 / (np.sum((x - centres) ** 2, axis=1) + [0.1, 0.2, 0.2]))
+    return -np.sum(1 / (np.sum((x - centres) ** 2, axis=1) + np.array([0.1, 0.2, 0.2])))
 
 
 @case(3, 0, 1)

@@ -122,6 +122,13 @@ def sum_is_not_the_builtin(x, sum=lambda terms: len(list(terms))):
     return sum(v for v in x if v > 0) + x[0]
 
 
+def comprehension_shadows_a_variable(x):
+    a = x[1]
+    if x[0] > 0:
+        a -= sum([a if a < 1 else 3 for a in x]) + {k: a or 2 for k, a in enumerate(x)}[1]
+    return a
+
+
 class Tag:
     pass
 
@@ -176,6 +183,7 @@ SUBTLE = {
             *(iterator_used_in_a_branch, list_grows_in_a_branch, set_changed_in_a_branch),
             *(word_set_in_a_branch, error_passes_through_a_helper, catches_division),
             *(sum_is_not_the_builtin, matches_a_type, under_a_decorator_of_numpy),
+            comprehension_shadows_a_variable,
         )
     },
 }

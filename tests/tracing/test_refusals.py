@@ -111,7 +111,7 @@ REFUSED = [
     (lambda x: {0.5: -1.0}.get(x[0], x[0]), "as a key"),
     (lambda x: float(f"{x[0]:.1f}"), "cannot be traced"),
     (lambda x: float("%.1f" % x[0]), "where its formula gives"),  # noqa: UP031
-    (lambda x: np.exp(-1 / np.maximum(x[0], 0)), "division by zero"),
+    (lambda x: np.exp(-1 / np.maximum(x[0] + 1.95, 0)), "division by zero"),
     (lambda x: ((LEFT - x[0]) * RIGHT).sum(), "indexes differ"),
     (lambda x: np.sort(np.sqrt(x))[0], "may be NaN"),
     (lambda x: np.vectorize(lambda v: v if v > 0 else 0)(x).sum(), "otypes"),
@@ -190,7 +190,7 @@ def test_a_source_file_that_has_changed_is_not_believed():
 
 def test_too_many_paths(monkeypatch):
     monkeypatch.setattr(session, "MOST_PATHS", 16)
-    with pytest.raises(TraceError, match="more than 16 paths.*np.where"):
+    with pytest.raises(TraceError, match=r"more than 16 paths.*np.where"):
         trace(lambda x: np.prod([v for v in x if v > 0]), 30)
 
 

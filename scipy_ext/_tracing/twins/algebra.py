@@ -59,6 +59,7 @@ def _product(function: Callable[..., Any]) -> Callable[..., Any]:
     return twin
 
 
+_function: Any
 for _function in (np.dot, np.matmul, np.inner):
     twin_of(_function)(_product(_function))
 for _function in (np.tensordot, np.kron, np.convolve, np.correlate):

@@ -136,11 +136,11 @@ class Distribution:
 
     def _evaluate(self, method: str, *args: Any, **kwargs: Any) -> Any:
         name = self._original.name
-        known = getattr(sys.modules["scipy.stats"], name, None)
+        known: Any = getattr(sys.modules["scipy.stats"], name, None)
         formula = _formula(LAWS[name], method) if name in LAWS else None
         if formula is None or type(self._original) is not type(known):
             refuse_call(f"scipy.stats.{name}.{method}", "Write out its formula.")
-        shape_names = (self._original.shapes or "").replace(",", " ").split()
+        shape_names = (known.shapes or "").replace(",", " ").split()
         names = ["x" if hasattr(known, "pdf") else "k", *shape_names, "loc", "scale"]
         given = {"loc": 0, "scale": 1, **dict(zip(names, args, strict=False)), **kwargs}
         x, *shapes, loc, scale = [asarray(given[name], float) for name in names]

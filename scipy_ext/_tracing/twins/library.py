@@ -8,7 +8,7 @@ import random
 import sys
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -75,7 +75,7 @@ class Generator:
         )
 
 
-def _refuse_random() -> None:
+def _refuse_random() -> NoReturn:
     refuse("draws random numbers", "Draw them once, outside the function, and pass them as data.")
 
 

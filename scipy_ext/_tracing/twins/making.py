@@ -121,12 +121,12 @@ def vectorize(pyfunc: Any = None, otypes: Any = None, **options: Any) -> Callabl
 
 
 def apply_along_axis(func1d: Any, axis: int, arr: Any, *args: Any, **kwargs: Any) -> Any:
-    rows = np.moveaxis(as_array(arr), axis, -1)
+    rows = np.moveaxis(asarray(arr), axis, -1)
     results = [func1d(row, *args, **kwargs) for row in rows.reshape(-1, rows.shape[-1])]
     first = as_array(results[0])
     if len(first.kind) > 1:
         refuse("applies a function whose type depends on a branch", "Return a float from each.")
-    result = array(results, first.dtype).reshape(rows.shape[:-1] + first.shape)
+    result: Any = array(results, first.dtype).reshape(rows.shape[:-1] + first.shape)
     start = axis % rows.ndim
     return np.moveaxis(result, range(-first.ndim, 0), range(start, start + first.ndim))
 

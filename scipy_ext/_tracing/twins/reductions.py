@@ -34,7 +34,7 @@ def _may_be_infinite(value: values.Value) -> bool:
 
 
 def _reduction(rule: Any, neutral: float, least: kinds.Kind | None) -> Callable[..., Any]:
-    """Return the twin that folds `rule`. Its result has at least the kind `least`, or is a truth."""
+    """Return the twin that folds `rule`. Its result is at least of kind `least`, or a truth."""
 
     def twin(
         a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, **more: Any
@@ -88,7 +88,7 @@ def reduce(ufunc: np.ufunc, array: Any, axis: Any = 0, **options: Any) -> Any:
 
 
 def _along(a: Any, axis: int | None) -> Array:
-    return as_array(a).ravel() if axis is None else np.moveaxis(as_array(a), axis, 0)
+    return asarray(a).ravel() if axis is None else np.moveaxis(asarray(a), axis, 0)
 
 
 @twin_of(np.ufunc.accumulate)
@@ -97,7 +97,7 @@ def accumulate(ufunc: np.ufunc, array: Any, axis: int | None = 0, dtype: Any = N
     if ufunc in (np.add, np.multiply) and array.kind <= kinds.TRUTHS:
         array = array.astype(int)
     steps = list(itertools.accumulate(_along(array, axis), ufunc))
-    return np.moveaxis(as_array(steps), 0, axis or 0)
+    return np.moveaxis(asarray(steps), 0, axis or 0)
 
 
 twin_of(np.cumsum)(lambda a, axis=None, dtype=None: accumulate(np.add, a, axis, dtype))

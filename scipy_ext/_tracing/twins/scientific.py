@@ -108,7 +108,7 @@ def _linear_in_y(function: Callable[..., Any]) -> Callable[..., Any]:
     return twin
 
 
-_BY_MODULE: dict[str, dict[str, Callable[..., Any]]] = {
+_BY_MODULE: dict[str, dict[str, Any]] = {
     "scipy.optimize": {"rosen": rosen},
     "scipy.integrate": {
         "trapezoid": algebra.trapezoid,

@@ -17,15 +17,13 @@ from ..session import refuse
 from .making import asarray, zeros_like
 from .shaping import nonzero
 
-_choose = np.frompyfunc(values.choose, 3, 1)
-
 
 @twin_of(np.where)
 def where(condition: Any, *arms: Any) -> Any:
     if not arms:
         return nonzero(condition)
     (a, a_kind), (b, b_kind) = map(split, arms)
-    chosen = _choose(cast(*split(condition), kinds.BOOL_), a, b)
+    chosen = values.choose_each(cast(*split(condition), kinds.BOOL_), a, b)
     return Array(boxed(chosen), kinds.common(a_kind, b_kind))
 
 

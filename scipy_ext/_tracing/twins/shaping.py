@@ -54,6 +54,7 @@ def _of_each_array(function: Callable[..., Any]) -> Callable[..., Any]:
     return twin
 
 
+_function: Any
 for _function in (
     *(np.reshape, np.ravel, np.transpose, np.squeeze, np.expand_dims, np.swapaxes, np.moveaxis),
     *(np.roll, np.flip, np.fliplr, np.flipud, np.rot90, np.tile, np.repeat, np.resize, np.copy),
