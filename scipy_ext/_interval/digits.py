@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,9 +15,11 @@ from .merging import merge_touching
 from .proof import Proof
 from .refinement import End, Refiner
 from .search import Search
+from .state import Goal
 
-# Newton's method needs small boxes. These are the relative gaps at which we try it.
-_GAPS = (1e-6, 1e-9, 1e-12, 0.0)
+# Newton's method needs small boxes. We try it at these gaps and widths, relative to the best point.
+_ATTEMPTS = ((1e-6, math.inf), (1e-9, 1e-3), (1e-12, 1e-6), (0.0, 1e-10))
+_LEAST_EVALUATIONS = {"compiled": 100_000, "mpmath": 1000}  # that an attempt is given
 _MOST_BOXES = 256  # more than this are a continuum, or a search that is not finished
 
 
@@ -30,6 +31,7 @@ class Digits(NamedTuple):
     remaining: list[Boxes]
     points: list[Array]
     unique: bool
+    isolated: bool  # no box can hold two minimisers
 
     def correct(self) -> float:
         """Return the number of decimal digits that the ends share; after the point, below 1."""
@@ -39,20 +41,24 @@ class Digits(NamedTuple):
         return max(math.floor(math.log10(gap.denominator) - math.log10(gap.numerator)), 0)
 
 
-def sharpen(proof: Proof, dps: int, search_on: Callable[[], bool]) -> Digits | None:
-    """Refine the boxes, and search on to smaller gaps while that does not give `dps` digits.
+def sharpen(proof: Proof, dps: int, search: Callable[[float], object]) -> Digits | None:
+    """Refine the boxes, and search on while that does not isolate the minimisers to `dps` digits.
 
-    `search_on` continues the search to the proof's goal, and tells whether it got there.
+    `search` goes on to the proof's goal with so many evaluations, and returns None if it got there.
     """
     wanted = proof.goal
-    refiners = [Refiner(search.model, libmp.dps_to_prec(dps)) for search in proof.searches]
+    refiners = [Refiner(part.model, libmp.dps_to_prec(dps)) for part in proof.searches]
+    least = _LEAST_EVALUATIONS[proof.searches[0].model.arithmetic] * len(refiners)
+    evaluations = max(proof.total("nfev"), least)
+    scale = max(float(np.abs(proof.point()).max()), 1.0)
     digits = None
     try:
-        for gap in _GAPS:
-            proof.goal = replace(wanted, atol=min(wanted.atol, gap), rtol=min(wanted.rtol, gap))
-            finished = search_on()
+        for gap, width in _ATTEMPTS:
+            xtol = min(width * scale, math.inf if wanted.xtol is None else wanted.xtol)
+            proof.goal = Goal(min(wanted.atol, gap), min(wanted.rtol, gap), xtol)
+            stopped = search(evaluations)
             digits = _refine(proof, refiners) or digits
-            if not finished or (digits and digits.correct() >= dps):
+            if stopped or (digits and digits.isolated and digits.correct() >= dps):
                 break
     finally:
         proof.goal = wanted
@@ -74,6 +80,7 @@ def _refine(proof: Proof, refiners: list[Refiner]) -> Digits | None:
         [part.remaining[0] for part in parts],
         [part.points[0] for part in parts],
         all(part.unique for part in parts) and covered == proof.problem.n,
+        all(part.isolated for part in parts),
     )
 
 
@@ -89,5 +96,6 @@ def _refine_part(search: Search, refiner: Refiner, boxes: Boxes) -> Digits:
     narrowed = boxes.take([k for k, _ in kept], axis=2)
     for k, (_, box) in enumerate(kept):
         sides(narrowed)[:, :, k] = box.box
-    unique = len(kept) == 1 and kept[0][1].single and bool(np.isfinite(sides(narrowed)).all())
-    return Digits(Fraction(lower), Fraction(upper), [narrowed], [point], unique)
+    isolated = all(box.single for _, box in kept) and bool(np.isfinite(sides(narrowed)).all())
+    unique = isolated and len(kept) == 1
+    return Digits(Fraction(lower), Fraction(upper), [narrowed], [point], unique, isolated)

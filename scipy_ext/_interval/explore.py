@@ -34,8 +34,8 @@ def explore(start: State, sieve: Sieve, goal: Goal, allowance: Allowance) -> Sta
             left = allowance.evaluations - (state.nfev - start.nfev)
             least, most = _batch_size(sieve, state, left)
             boxes = _set_aside(cut_off(queue.pop(most // 2), state.best.value), state, goal)
+            boxes = _split(boxes, least, sieve, state, goal) if count(boxes) else boxes
             if count(boxes):
-                boxes = _split(boxes, least, sieve, state, goal)
                 queue.push(_set_aside(sieve(boxes, state, goal), state, goal), most // 2)
             spent = state.nfev - start.nfev + 2 > allowance.evaluations
             if spent or state.effort - start.effort >= allowance.effort:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import numbers
 import os
 from collections.abc import Callable
@@ -212,9 +213,10 @@ def minimize_interval(
         remote = not (workers is None or isinstance(workers, numbers.Integral | ThreadPoolExecutor))
         crew = Crew(pool, remote)
         try:
-            stop = supervisor.run(proof, crew, bar, store)
+            search = functools.partial(supervisor.run, proof, crew, bar, store)
+            stop = search()
             if dps is not None and not stop:
-                digits = sharpen(proof, dps, lambda: not supervisor.run(proof, crew, bar, store))
+                digits = sharpen(proof, dps, search)
         except KeyboardInterrupt:
             stop = Status.INTERRUPTED
         finally:

@@ -55,23 +55,30 @@ class Supervisor:
         self._maxfun += proof.total("nfev")
         self._max_effort += proof.total("effort")
 
-    def evaluations_left(self, proof: Proof) -> float:
-        return self._maxfun - proof.total("nfev")
+    def run(
+        self,
+        proof: Proof,
+        crew: Crew,
+        bar: Progress,
+        checkpoint: Checkpoint,
+        most: float = math.inf,
+    ) -> Status | None:
+        """Search until the proof's goal is met or out of reach (None), or say why we stopped.
 
-    def run(self, proof: Proof, crew: Crew, bar: Progress, checkpoint: Checkpoint) -> Status | None:
-        """Search until the proof's goal is met or out of reach (None), or say why we stopped."""
-        stop = self._spent(proof)
-        steps = proof.steps(crew, self.evaluations_left(proof))
-        for _ in () if stop else steps:
+        `most` limits the evaluations of this run, within the budget.
+        """
+        limit = min(self._maxfun, proof.total("nfev") + most)
+        if stop := self._spent(proof, limit):
+            return stop
+        for _ in proof.steps(crew, limit - proof.total("nfev")):
             if self.seconds >= self._next_look:
                 stop = self._look(proof, bar, checkpoint)
-            stop = stop or self._spent(proof)
-            if stop:
+            if stop := stop or self._spent(proof, limit):
                 break
         return stop
 
-    def _spent(self, proof: Proof) -> Status | None:
-        if self.evaluations_left(proof) < 2 or proof.total("effort") > self._max_effort:
+    def _spent(self, proof: Proof, limit: float) -> Status | None:
+        if proof.total("nfev") + 2 > limit or proof.total("effort") > self._max_effort:
             return Status.MAXFUN
         return Status.MAXTIME if self.seconds >= self._maxtime else None
 

@@ -1,0 +1,110 @@
+"""Long proofs: the gain from threads and processes, the traffic between them, and the memory."""
+
+import multiprocessing
+import pickle
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from scipy.optimize import OptimizeResult
+
+from ..._interval import minimize_interval
+from ..._protocol.optional import require
+from ...problems import get
+from .._table import Table
+
+THREADED = ("morse-4", "thomson-4", "spin-glass-6", "double-well-16", "thomson-5")
+LONG = "thomson-5"
+SPAWN = multiprocessing.get_context("spawn")
+
+
+def run(quick: bool = False) -> list[Table]:
+    if quick:
+        return [threads(THREADED[:1], 2e4), traffic(2e5)]
+    return [threads(THREADED, 4e6), processes(4e7), traffic(1e7), memory(1e8), digits()]
+
+
+def _timed(name: str, boxes: float, workers: Any) -> tuple[float, OptimizeResult]:
+    problem = get(f"hard/{name}")
+    start = time.perf_counter()
+    result = minimize_interval(problem.fun, problem.bounds, maxfun=boxes, workers=workers)
+    return time.perf_counter() - start, result
+
+
+def threads(names: Iterable[str], boxes: float) -> Table:
+    rows = []
+    for name in names:
+        _timed(name, boxes / 10, 1)
+        (one, result), (two, _) = _timed(name, boxes, 1), _timed(name, boxes, 2)
+        rows.append([name, result.nfev, one, two, one / two])
+    columns = ["problem", "boxes", "one thread", "two threads", "speed-up"]
+    note = f"Seconds until the proof is done, or {boxes:,.0f} boxes are."
+    return Table("Threads", columns, rows, note, dict.fromkeys(columns[2:], ".2f"))
+
+
+def processes(boxes: float) -> Table:
+    distributed = require("distributed", "This study")
+    seconds = []
+    for count in (1, 2):
+        options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+        with distributed.LocalCluster(n_workers=count, **options) as cluster:
+            client = cluster.get_client()
+            _timed(LONG, boxes / 40, client)
+            seconds.append(_timed(LONG, boxes, client)[0])
+    columns = ["problem", "one process", "two processes", "speed-up"]
+    row = [LONG, *seconds, seconds[0] / seconds[1]]
+    note = f"Seconds for {boxes:,.0f} boxes on a local cluster."
+    return Table("Dask workers", columns, [row], note, dict.fromkeys(columns[1:], ".2f"))
+
+
+def traffic(boxes: float) -> Table:
+    """Run the shares in this process, and weigh and time what would cross the network."""
+    sent, received, work, packing = [], [], [], []
+
+    def meter(function: Callable[[Any], Any], shares: Iterable[Any]) -> list[Any]:
+        results = []
+        for share in shares:
+            start = time.perf_counter()
+            results.append(function(share))
+            work.append(time.perf_counter() - start)
+            sent.append(len(pickle.dumps(share)))
+            received.append(len(pickle.dumps(results[-1])))
+            packing.append(time.perf_counter() - start - work[-1])
+        return results
+
+    _timed(LONG, boxes / 10, 1)
+    total, _ = _timed(LONG, boxes, meter)
+    tasks = max(len(work), 1)
+    row = [sum(sent) / tasks / 1e6, sum(received) / tasks / 1e6, sum(work) / tasks]
+    row.append((total - sum(work)) / tasks)
+    columns = ["MB out", "MB back", "seconds of work", "seconds of the coordinator"]
+    note = f"Means over {len(work)} tasks on {LONG}. The coordinator's time includes pickling."
+    return Table("One task", columns, [row], note, dict.fromkeys(columns, ".3f"))
+
+
+def _peak_megabytes(name: str, boxes: float) -> tuple[float, int, float]:
+    resource = require("resource", "This study")
+    seconds, result = _timed(name, boxes, None)
+    return seconds, result.nfev, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+
+
+def memory(boxes: float) -> Table:
+    rows = []
+    for name in ("double-well-16", LONG):
+        with ProcessPoolExecutor(1, SPAWN) as process:
+            rows.append([name, *process.submit(_peak_megabytes, name, boxes).result()])
+    columns = ["problem", "seconds", "boxes", "peak MB"]
+    note = "The resident memory of the whole process, on Linux, with a thread for each core."
+    return Table("Memory", columns, rows, note, {"seconds": ".0f", "peak MB": ".0f"})
+
+
+def digits() -> Table:
+    problem, rows = get("hard/siam-4"), []
+    minimize_interval(problem.fun, problem.bounds, dps=20)
+    for dps in (100, 1000):
+        start = time.perf_counter()
+        result = minimize_interval(problem.fun, problem.bounds, dps=dps)
+        rows.append([dps, time.perf_counter() - start, result.unique])
+    columns = ["dps", "seconds", "unique"]
+    return Table("SIAM problem 4 to many digits", columns, rows, "", {"seconds": ".2f"})
