@@ -110,7 +110,7 @@ class Catalogue:
 
     def ranked(self) -> np.ndarray:
         """Return the indices of the basins, lowest first."""
-        return self.values.argsort(kind="stable")[: len(self.basins) - len(self.merged_into)]
+        return self.values.argsort(kind="stable")[: np.count_nonzero(self.values < np.inf)]
 
     def of_kind(self, kind: Kind) -> list[int]:
         """Return the indices of the basins of one kind, lowest first."""
@@ -131,20 +131,35 @@ class Catalogue:
         self.units[index], self.values[index] = basin.point.u, basin.point.value
 
     def _twin(self, basin: Basin) -> int | None:
-        """Return a known basin that no hill parts from `basin`: a near one, or a level one."""
+        """Return the known basin that is `basin` over again, at the cost of one evaluation."""
         distances = abs(self.units - basin.point.u).max(axis=1, initial=0)
-        level = abs(self.values - basin.point.value) <= basin.tolerance
-        suspects = np.flatnonzero(level | (distances < _NEARBY))
-        # Off centre, because the centre of two minima in a lattice is often a third.
-        share = 0.382
-        if suspects.size == 0 and basin.kind is Kind.MINIMUM and basin.model is None:
-            # A walk can jam anywhere along a cusp, and then a short step towards another end gains.
-            suspects, share = np.flatnonzero(distances <= 1), 0.03
-        if suspects.size == 0:
-            return None
-        index = int(suspects[distances[suspects].argmin()])
-        if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
-            return index if distances[index] < _NEARBY else None
+
+        def nearest(among: np.ndarray) -> int | None:
+            return int(np.where(among, distances, np.inf).argmin()) if among.any() else None
+
+        if (index := nearest(distances < _NEARBY)) is not None:
+            if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
+                return index
+            if self._hill(basin, index, 0.382) <= 0:
+                return index
+        # The floor of a level valley. Off centre, as the centre of two in a lattice is a third.
+        elif (
+            index := nearest(abs(self.values - basin.point.value) <= basin.tolerance)
+        ) is not None:
+            if self._hill(basin, index, 0.382) == 0:
+                return index
+        # A walk can jam anywhere along a cusp, and then a short step towards a lower end gains.
+        elif basin.kind is Kind.MINIMUM and basin.model is None:
+            index = nearest(np.isin(np.arange(distances.size), self.of_kind(Kind.MINIMUM)))
+            if index is not None and self._hill(basin, index, 0.03) <= 0:
+                return index
+        return None
+
+    def _hill(self, basin: Basin, index: int, share: float) -> float:
+        """Return the rise a `share` of the way from the higher basin to the lower; 0 if slight."""
+        if self._objective.remaining <= 0:
+            return np.inf
         low, high = sorted([basin, self.basins[index]], key=lambda basin: basin.point.value)
-        between = self._objective(high.point.u + share * (low.point.u - high.point.u)).value
-        return index if between <= high.point.value + max(low.tolerance, high.tolerance) else None
+        between = self._objective(high.point.u + share * (low.point.u - high.point.u))
+        rise = between.value - high.point.value
+        return rise if abs(rise) > max(low.tolerance, high.tolerance) else 0.0

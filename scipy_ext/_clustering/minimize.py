@@ -108,8 +108,10 @@ def minimize_clustering(
             ``success`` says that ``x`` is a confirmed local minimum (status 0). Otherwise the
             budget ended too soon (1), nothing was finite (2), ``x`` is a pole (3), the objective
             was level everywhere (4), or the callback stopped the search (99).
-        ``nfev``, ``njev``, ``nit``
-            The numbers of points evaluated, of gradients and of iterations.
+        ``nfev``, ``njev``, ``nit``, ``nlocal``
+            The numbers of points evaluated, of gradients, of iterations and of local searches.
+        ``nfev_paper``
+            Only with ``preset="paper"``: the evaluations before the minima were confirmed.
 
     Notes
     -----

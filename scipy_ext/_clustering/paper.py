@@ -42,8 +42,8 @@ def _version_a(trail: Trail, radius: float, seed: int) -> Basin:
         damped_broyden,
         theta="dfp",
         damping=None,
-        gtol=1e-3 * radius,
-        c2=0.1,
+        gtol=1e-4 * radius,
+        c2=0.9,
     )
     return Basin(trail.best, model=None if hessian is None else (0 * trail.best.u, hessian))
 

@@ -41,6 +41,7 @@ def progress_of(search: Multistart, nit: int) -> Result:
         nfev=objective.nfev,
         njev=len(objective.record.gradients),
         nit=nit,
+        nlocal=len(search.ends),
     )
 
 

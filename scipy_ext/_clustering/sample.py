@@ -59,7 +59,7 @@ class Sample:
         own = np.arange(len(self))
         units = np.vstack([self.units, catalogue.units])
         values = np.append(self.values, catalogue.values)
-        count = min(math.ceil(math.log(len(self) + 3)), len(units) - 1)
+        count = min(math.ceil(math.log(len(self) + 3)), 10, len(units) - 1)
         if count < 1 or own.size == 0:
             return own, np.zeros(own.size, dtype=bool)
         tree = KDTree(units)
@@ -67,7 +67,7 @@ class Sample:
         # nearly N^2 steps in ten dimensions, and nearly nearest ones serve as well.
         order = tree.indices[tree.indices < len(self)]
         neighbours = np.empty((len(self), count), dtype=np.intp)
-        slack = 0 if len(self) < 1000 else units.shape[1] / 4
+        slack = 0 if len(self) < 1000 else units.shape[1] / 2
         neighbours[order] = tree.query(units[order], range(2, count + 2), eps=slack)[1]
         lower = values[neighbours] < self.values[:, None]
         links = np.where(lower.any(axis=1), neighbours[own, lower.argmax(axis=1)], own)

@@ -97,6 +97,11 @@ def test_two_minima_that_nearly_touch_are_both_listed():
     assert_allclose(np.sort(res.xl.ravel()), [-0.01, 0.01], atol=1e-6)
 
 
+def test_level_minima_with_a_deeper_one_between_them_are_both_listed():
+    res = minimize_clustering(lambda x: -np.sinc(x[0]), [(-3, 3.2)], rng=0)
+    assert_allclose(np.sort(res.xl.ravel()), [-2.459, 0, 2.459], atol=1e-3)
+
+
 def test_a_variable_without_effect_does_not_multiply_the_minima():
     res = minimize_clustering(lambda x: 1 + (x[0] - 0.3) ** 2, [(-1, 1)] * 2, rng=0)
     assert res.success and len(res.xl) == 1
