@@ -6,7 +6,6 @@ import dis
 import functools
 import itertools
 import sys
-import traceback
 from types import CodeType, FrameType
 from typing import Any
 
@@ -18,18 +17,19 @@ _HARMLESS = (LookupError, ImportError, StopIteration, GeneratorExit, OSError)
 _ASKS_FOR_A_SEQUENCE = ("has no len()", "is not iterable", "non-iterable")
 
 
-def is_deliberate(error: BaseException) -> bool:
-    """Tell whether `error` comes from a ``raise`` or an ``assert`` of the user's."""
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+def _users_step(error: BaseException) -> str | None:
+    """Return the instruction of the user's that raised `error`, or None if other code did."""
     last = error.__traceback__
     while last and last.tb_next:
         last = last.tb_next
-    return (
-        last is not None
-        and not isinstance(error, TypeError)
-        and not is_library(frame.f_globals.get("__name__"))
-        and dis.opname[frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
-    )
+    if last is None or is_library(last.tb_frame.f_globals.get("__name__")):
+        return None
+    return dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]]
+
+
+def is_deliberate(error: BaseException) -> bool:
+    """Tell whether `error` comes from a ``raise`` or an ``assert`` of the user's."""
+    return not isinstance(error, TypeError) and _users_step(error) == "RAISE_VARARGS"
 
 
 def ends_path(session: Session, error: BaseException) -> bool:
@@ -39,7 +39,9 @@ def ends_path(session: Session, error: BaseException) -> bool:
         return unset and not session.dropping
     if getattr(error, "is_genuine", False):
         return True
-    return is_deliberate(error) or type(error) in (ZeroDivisionError, OverflowError)
+    if type(error) in (ZeroDivisionError, OverflowError):
+        return _users_step(error) is not None
+    return is_deliberate(error)
 
 
 @functools.lru_cache(maxsize=1024)

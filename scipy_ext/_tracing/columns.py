@@ -79,6 +79,9 @@ class Column(Array):
     def astype(self, dtype: Any, copy: bool = True) -> Column:
         return labelled(self.to_numpy().astype(dtype), self.index)
 
+    def dot(self, other: Any) -> Any:
+        return self @ other
+
     def abs(self) -> Any:
         return abs(self)
 

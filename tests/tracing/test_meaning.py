@@ -174,6 +174,7 @@ SUBTLE = {
     "maximum of a mask": lambda x: x[x < 1].max(),
     "first of a mask": lambda x: np.append(x[x > 0], 5.0)[0],
     "series skip nan": lambda x: np.sqrt(pd.Series([0.0, 1.0, 3.0]) + x[0]).mean(),
+    "plain errors end a path": lambda x: x[1] if x[0] > 0 else 1 // 0 if x[0] > -1 else math.log(0),
     "int rounds to zero": lambda x: int(x[0]) + x.astype(int)[1],
     "views write through": lambda x: (x.reshape(2, 1).__imul__(3), x.sum())[1],
     **{

@@ -58,6 +58,7 @@ def test_distribution(name):
 
 
 EXPRESSIONS = """
+np.nanstd(np.append(x, np.nan), ddof=1), np.array(m, order="F").ravel("K")
 x.sum(initial=2), m.sum(axis=(0, 1)), m.prod(-1), m.max(0, keepdims=True), np.sum(x, where=x > 0)
 m.mean(1), m.var(0), m.std(), np.average(m, 1, [1, 2, 3]), m.cumsum(), m.cumprod(1), np.ptp(m, 0)
 m.any(0), (m > 0).all(1), np.count_nonzero(m > 0, axis=0), np.logical_xor(x[:3], m[1] > 0)

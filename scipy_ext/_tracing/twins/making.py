@@ -16,8 +16,10 @@ from ..session import refuse
 
 
 @twin_of(np.asarray, np.asanyarray, aliasing=True)
-def asarray(a: Any, dtype: Any = None, order: None = None, copy: bool | None = None) -> Any:
+def asarray(a: Any, dtype: Any = None, order: Any = None, copy: bool | None = None) -> Any:
     a = a.to_numpy() if type(a) is Column else as_array(a)
+    if order in ("C", "F") and not a.items.flags[order]:
+        a = a.copy(order)
     if dtype is None or np.dtype(dtype) == object:
         return _copy(a) if copy else a
     kind = kinds.of_dtype(dtype)
@@ -35,8 +37,10 @@ def _copy(a: Array) -> Array:
 
 
 @twin_of(np.array, aliasing=True)
-def array(object: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Any:
-    result = asarray(object, dtype, copy=copy)
+def array(
+    object: Any, dtype: Any = None, *, copy: Any = True, order: Any = None, ndmin: int = 0
+) -> Any:
+    result = asarray(object, dtype, order, copy)
     missing = ndmin - result.ndim
     return result[(None,) * missing] if missing > 0 else result
 

@@ -92,7 +92,7 @@ def _on_this_path(value: values.Value) -> values.Value:
 def _plainly(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
     try:
         return function(*args, **kwargs)
-    except ValueError as error:
+    except (ValueError, ArithmeticError) as error:
         raise genuine(error) from None
 
 

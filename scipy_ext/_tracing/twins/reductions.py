@@ -189,6 +189,13 @@ def nanmean(a: Any, axis: Any = None) -> Any:
     return nansum(a, axis) / total(~np.isnan(asarray(a)), axis)
 
 
+@twin_of(np.nanvar)
+def nanvar(a: Any, *, ddof: float = 0) -> Any:
+    a = asarray(a)
+    return nansum((a - nanmean(a)) ** 2) / np.maximum(total(~np.isnan(a)) - ddof, 0)
+
+
+twin_of(np.nanstd)(lambda a, *, ddof=0: np.sqrt(nanvar(a, ddof=ddof)))
 twin_of(np.nanmax)(lambda a, axis=None: reduce(np.fmax, a, axis))
 twin_of(np.nanmin)(lambda a, axis=None: reduce(np.fmin, a, axis))
 
