@@ -1,6 +1,7 @@
 """The conjugate gradient formulas: each gives beta in ``d+ = -g + beta d``."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +92,8 @@ def wyl_prp(step: Step) -> float:
     return max(polak_ribiere(step), wei_yao_liu(step))
 
 
-class ConjugateHybrid(NamedTuple):
+@dataclass(frozen=True)
+class ConjugateHybrid:
     """``theta first + (1 - theta) second``, with theta in [0, 1] chosen for conjugacy.
 
     Conjugacy holds where beta is HS, so theta is (HS - second) / (first - second), clipped:

@@ -69,6 +69,7 @@ class ConjugateGradient(Direction):
     def reset(self) -> None:
         self._move: Move | None = None
         self._age = 0
+        self._slope = math.nan
 
     def update(self, move: Move) -> None:
         self._move = move

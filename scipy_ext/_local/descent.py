@@ -20,6 +20,8 @@ from .recovery import Recovery
 class Descent:
     """A run of one method from one start. After `run`, `point` is where it ended."""
 
+    point: Point
+
     def __init__(
         self,
         landscape: Landscape,

@@ -1,5 +1,7 @@
 """Diagonal inverse Hessians, which make up for variables of different sizes."""
 
+import math
+
 import numpy as np
 
 from .landscape import TINY
@@ -12,14 +14,15 @@ def starting_diagonal(x: np.ndarray, g: np.ndarray) -> np.ndarray | None:
     chance makes it less even.
     """
     known = (abs(x) > TINY) & (g != 0)
-    if not known.any():
+    sizes = abs(x[known])
+    if not sizes.size or sizes.max() < 100 * sizes.min():
         return None
-    log_x, log_g = np.log10(abs(x[known])), np.log10(abs(g[known]))
-    if np.ptp(log_x) < 2 or log_g.std() - (log_g + log_x).std() < 0.75:
+    log_x, log_g = np.log10(sizes), np.log10(abs(g[known]))
+    if log_g.std() - (log_g + log_x).std() < 0.75:
         return None
     # A variable at zero is given the size at which it would matter as much as the others.
-    size = np.clip(10 ** np.median(log_g + log_x) / abs(g), 10 ** log_x.min(), 10 ** log_x.max())
-    size[known] = abs(x[known])
+    size = np.clip(10 ** np.median(log_g + log_x) / abs(g), sizes.min(), sizes.max())
+    size[known] = sizes
     return (size / size.max()) ** 2
 
 
@@ -35,28 +38,32 @@ class DiagonalScaling:
         self._base = base  # if there is one, it is only rescaled
         self._D: np.ndarray | None = None
         self._votes = 0.0
+        self._pairs = 0
 
-    def update(self, s: np.ndarray, y: np.ndarray, sy: float) -> np.ndarray | float:
+    def update(self, s: np.ndarray, y: np.ndarray, sy: float, yy: float) -> np.ndarray | float:
         """Return the diagonal to use after this pair, scaled so that ``y'Dy = s'y``."""
-        y_squared = y * y
         if self._base is not None:
-            return self._base * (sy / (self._base @ y_squared))
-        scalar = float(sy / y_squared.sum())
+            return self._base * (sy / self._base.dot(y * y))
+        self._pairs += 1
         if self._D is None:
-            self._D = np.full(s.size, scalar)
-            return scalar
-        B = 1 / self._D
-        Bs = B * s
-        yDy, sBs = self._D @ y_squared, s @ Bs
-        self._votes = 0.9 * self._votes + np.log(sy / yDy * (s @ s / scalar / sBs))
-        Bs *= Bs / sBs
-        B -= Bs
-        B *= yDy
+            self._D = np.full(s.size, sy / yy)
+        elif self._votes > 1 or self._pairs <= 6 or self._pairs % 3 == 0:  # idle, it learns less
+            self._learn(self._D, s, y * y, sy, yy)
+        return self._D if self._D is not None and self._votes > 1 else sy / yy
+
+    def _learn(
+        self, D: np.ndarray, s: np.ndarray, y_squared: np.ndarray, sy: float, yy: float
+    ) -> None:
+        shares = s * s / D
+        yDy, sBs = D.dot(y_squared), np.add.reduce(shares)
+        self._votes = 0.9 * self._votes + np.log(yy / yDy * (s.dot(s) / sBs))
+        # B - (Bs)^2 / s'Bs + y^2 / s'y, with B first scaled by y'Dy / s'y. The 1e-12 keeps it > 0.
+        B = ((1 + 1e-12) * sBs - shares) / D
+        B *= yDy / sBs
         B += y_squared
-        D = 1 / np.maximum(B, 1e-24 * B.max(), out=B)
-        D *= sy / (D @ y_squared)
-        if not np.isfinite(self._votes + D.max()):
-            self._D, self._votes = None, 0.0
-            return scalar
+        D = np.reciprocal(B, out=B)
+        factor = sy / D.dot(y_squared)
+        D *= factor
         self._D = D
-        return D if self._votes > 1 else scalar
+        if not (0 < factor < math.inf and math.isfinite(self._votes)):
+            self._D, self._votes = None, 0.0

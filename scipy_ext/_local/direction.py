@@ -44,10 +44,10 @@ def secant(move: Move, box: Box, at_end: bool) -> Secant:
     s, y = new.x - old.x, new.g - old.g
     if not box.is_open:
         y[(s == 0) & box.touches(new.x)] = 0
-    sy = float(s @ y)
+    sy = float(s.dot(y))
     if not sy > 1e3 * move.blur:
         return Secant(s, y, sy, 0.0)
-    skew = 3 * (2 * (old.f - new.f + float(s @ old.g)) + sy) / sy
+    skew = 3 * (2 * (old.f - new.f + float(s.dot(old.g))) + sy) / sy
     if at_end:
         factor = min(max(1 + skew, 0.3), 3.0)
         y *= factor

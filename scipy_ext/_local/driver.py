@@ -152,7 +152,7 @@ def _landscape(
     if kind == "given":
         gradient = Gradient(objective, jac)
     elif kind == "traced":
-        gradient = traced_gradient(objective, x0)
+        gradient = traced_gradient(objective, box)
     elif kind == "cs":
         gradient = ComplexStep(objective, None)
     else:
@@ -182,12 +182,12 @@ def _gradient_kind(jac: Any, options: Options) -> str:
         kind = check_choice("gradient", options["gradient"] or "2-point", kinds)
     else:
         kind = check_choice("jac", jac, kinds, also="a function")
-    if options["workers"] not in (None, 1) and kind in ("given", "traced"):
-        warnings.warn(
-            "workers has no effect: it spreads finite differences, and the gradient is exact.",
-            OptimizeWarning,
-            stacklevel=7,
-        )
+    idle = [name for name in ("eps", "finite_diff_rel_step") if options[name] is not None]
+    if options["workers"] not in (None, 1) and kind != "cs":
+        idle.append("workers")
+    if idle and kind not in ("2-point", "3-point"):
+        message = f"The gradient is exact, so there is no use for {' or '.join(idle)}."
+        warnings.warn(message, OptimizeWarning, stacklevel=7)
     return kind
 
 

@@ -142,9 +142,16 @@ def _limited(box: Box, options: Options) -> Direction:
     n, size, start = box.lower.size, options["maxcor"], options["hess_inv0"]
     size = (10 if n > 10_000 else 20) if size is None else check_count("maxcor", size, 1)
     if start is not None:
-        start = _positive_definite("hess_inv0", start, n)
-        start = np.diag(start).copy() if start.ndim == 2 else start
+        start = _positive_definite("hess_inv0", _diagonal_of(start, n), n)
     return LimitedBFGS(box, size, _damping(options), bool(options["self_scaling"]), start)
+
+
+def _diagonal_of(matrix: Any, n: int) -> Any:
+    if np.shape(matrix) != (n, n):
+        return matrix
+    if isinstance(matrix, LinearOperator):
+        return [(matrix @ np.eye(1, n, i)[0])[i] for i in range(n)]
+    return matrix.diagonal() if issparse(matrix) else np.diag(matrix)
 
 
 _AL_BAALI = {"damping": "al-baali", "gtol": math.sqrt(EPS), "norm": 2, "maxiter": 100_000}

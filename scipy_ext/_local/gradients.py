@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._protocol.objective import Objective, is_numerical
+from .box import Box
 
 
 class Gradient:
@@ -93,10 +94,12 @@ def _complex_slope(j: int, x: np.ndarray, fun: Callable[..., Any], args: tuple[A
     return f.imag / ComplexStep.STEP
 
 
-def traced_gradient(objective: Objective, x0: np.ndarray) -> Gradient:
+def traced_gradient(objective: Objective, box: Box) -> Gradient:
     """Return the exact gradient of the objective's expression graph."""
     from .._tape import value_and_gradient
     from .._tracing import trace
 
-    evaluate = value_and_gradient(trace(objective.fun, x0.size, objective.args), x0.size)
+    n = box.lower.size
+    node = trace(objective.fun, n, objective.args, box=(box.lower, box.upper), name="fun")
+    evaluate = value_and_gradient(node, n)
     return Gradient(objective, lambda x, *args: evaluate(x)[1])

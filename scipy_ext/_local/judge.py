@@ -17,7 +17,9 @@ from .survey import Sighting, diagnose, scan
 Finding = Outcome | Point | None
 
 DEFAULT_GTOL = 1e-5
-_MOST_ESCAPES = 5
+_MOST_ESCAPES = 25
+_MOST_AXES = 20
+_ENDINGS = (outcomes.SMALL_GRADIENT, outcomes.PARTLY_FLAT, outcomes.FLAT)  # ever worse
 
 
 @dataclass
@@ -55,7 +57,7 @@ class Judge:
         """Judge a point that `move` led to, or that was reached without a line search."""
         g = self.landscape.box.projected_gradient(point.x, point.g)
         norm = self.tolerances.norm
-        size = float(abs(g).max() if norm == math.inf else np.linalg.norm(g, norm))
+        size = float(np.maximum.reduce(abs(g)) if norm == math.inf else np.linalg.norm(g, norm))
         self._move = move or self._move
         if not math.isfinite(size) and not np.isfinite(point.g).all():
             return outcomes.EDGE
@@ -163,14 +165,16 @@ class Judge:
         never_moved = self._move is None and not self._escapes
         slope = 2 * (abs(g).max() if self.tolerances.gtol is None else self._gtol(point))
         outcome = outcomes.SMALL_GRADIENT
-        for v in self._doubtful_directions(point, held):
+        for i, v in enumerate(self._doubtful_directions(point, held)):
             sighting = self._probe(point, v, 100 if never_moved else 1, slope)
             if sighting.lower:
                 return self._escape(point, sighting.lower)
             # A level floor at exactly zero, between walls, is a penalty that has been met.
             if not (sighting.gradually or (sighting.rises and point.f == 0)):
-                alone = never_moved and not held.any()
-                outcome = outcomes.FLAT if alone else outcomes.PARTLY_FLAT
+                alone = i == 0 and never_moved and not held.any()
+                outcome = max(
+                    outcome, outcomes.FLAT if alone else outcomes.PARTLY_FLAT, key=_ENDINGS.index
+                )
         return outcome
 
     def _doubtful_directions(self, point: Point, held: np.ndarray) -> list[np.ndarray]:
@@ -178,6 +182,10 @@ class Judge:
         # A variable that never moved may sit on a saddle, or be missing from the gradient.
         unmoved = (abs(point.x - self.start.x) <= 1e-6 * scale) & ~held
         directions = [scale * scattered_signs(scale.size) * unmoved] if unmoved.any() else []
+        if 1 < unmoved.sum() <= _MOST_AXES:
+            steps = (1e-3 * scale * (np.arange(scale.size) == i) for i in np.flatnonzero(unmoved))
+            inward = (self.landscape.box.inward(point.x, v) for v in steps)
+            directions += [v for v in inward if self.landscape.rise(point, v) < 0]
         if move:
             # One that has ceased to matter may have strayed on to a plateau.
             dead = np.maximum(abs(point.g), abs(move.old.g)) * scale < 1e-12 * abs(point.f)

@@ -22,41 +22,43 @@ class Memory:
     """
 
     def __init__(self, n: int, size: int) -> None:
-        self._pairs = np.zeros((2, size, n))
+        self._S, self._Y = np.empty((2, size, n))
         self._R_inverse = np.zeros((size, size))
         self._sy = np.zeros(size)
+        self._take(0)
         self.added = 0
         self.diagonal: float | np.ndarray = 1.0
         """The inverse Hessian that the pairs correct."""
 
-    def __len__(self) -> int:
-        return min(self.added, self._sy.size)
+    def _take(self, k: int) -> None:
+        self._filled = self._S[:k], self._Y[:k], self._R_inverse[:k, :k], self._sy[:k]
 
     def add(self, s: np.ndarray, y: np.ndarray, sy: float) -> None:
         """Store a pair, in place of the oldest once the ring is full."""
         i = self.added % self._sy.size
+        if i == self.added:
+            self._take(i + 1)
         self.added += 1
-        k = len(self)
-        self._pairs[0, i], self._pairs[1, i], self._sy[i] = s, y, sy
-        R_inverse = self._R_inverse[:k, :k]
-        R_inverse[i] = R_inverse[:, i] = 0
-        R_inverse[:, i] = R_inverse @ (self._pairs[0, :k] @ y) / -sy
+        S, Y, R_inverse, diagonal_of_R = self._filled
+        S[i], Y[i], diagonal_of_R[i] = s, y, sy
+        R_inverse[i] = 0  # the oldest pair's column has no other entry
+        R_inverse[:, i] = R_inverse.dot(S.dot(y)) / -sy
         R_inverse[i, i] = 1 / sy
 
     def times(self, v: np.ndarray) -> np.ndarray:
         """Return H v: the two-loop recursion, as four products of a matrix and a vector."""
-        k = len(self)
-        S, Y, R_inverse = self._pairs[0, :k], self._pairs[1, :k], self._R_inverse[:k, :k]
-        a = R_inverse @ (S @ v)
-        r = v - a @ Y
+        S, Y, R_inverse, sy = self._filled
+        a = R_inverse.dot(S.dot(v))
+        r = a.dot(Y)
+        np.subtract(v, r, out=r)
         r *= self.diagonal
-        r += (self._sy[:k] * a - Y @ r) @ R_inverse @ S
+        r += (sy * a - Y.dot(r)).dot(R_inverse).dot(S)
         return r
 
     def compact_hessian(self) -> tuple[np.ndarray, np.ndarray]:
         """Return W and M, where ``B = D - W' M^-1 W`` and D is the inverse of the diagonal."""
-        k = len(self)
-        S, Y = self._pairs[:, :k]
+        S, Y, _, sy = self._filled
+        k = sy.size
         W = np.empty((2 * k, S.shape[1]))
         np.divide(S, self.diagonal, out=W[:k])
         W[k:] = Y
@@ -65,12 +67,12 @@ class Memory:
         M[:k] = S @ W.T
         M[:k, k:] *= age[:, None] > age
         M[k:, :k] = M[:k, k:].T
-        np.fill_diagonal(M[k:, k:], -self._sy[:k])
+        np.fill_diagonal(M[k:, k:], -sy)
         return W, M
 
     def operator(self) -> "InverseHessian":
         """Return H as an operator."""
-        return InverseHessian(self, self._pairs.shape[2])
+        return InverseHessian(self, self._S.shape[1])
 
 
 class InverseHessian(LinearOperator):
@@ -100,6 +102,7 @@ class LimitedBFGS(Direction):
     ) -> None:
         self.box, self.size, self.damping = box, size, damping
         self.self_scaling, self.start = self_scaling, start
+        self._compact: tuple[np.ndarray, np.ndarray] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -125,9 +128,9 @@ class LimitedBFGS(Direction):
         self._Bd: np.ndarray | None = downhill
         if self.box.is_open:
             return memory.times(downhill), alpha
-        self._compact: tuple[np.ndarray, np.ndarray] | None = None
         rounds = 5 if x.size <= 10_000 else 1
         d, self._Bd = model_step(self.box, x, g, partial(self._on_face, downhill), rounds)
+        self._compact = None
         return d, alpha
 
     def _on_face(
@@ -144,7 +147,7 @@ class LimitedBFGS(Direction):
         if self._compact is None:
             self._compact = self.memory.compact_hessian()
         W, M = self._compact
-        *_, weights, failed = lapack.dgesv(M - (W * free_diagonal) @ W.T, W @ d)
+        *_, weights, failed = lapack.dgesv(M - _gram(W, free_diagonal), W @ d)
         correction = weights @ W * (math.nan if failed else 1)
         d += free_diagonal * correction
         return d, d / diagonal - correction
@@ -152,14 +155,15 @@ class LimitedBFGS(Direction):
     def update(self, move: Move) -> None:
         s, y, sy, skew = secant(move, self.box, at_end=self.self_scaling)
         if self._Bd is not None and move.straight:
-            phi = self._weight(y, sy, move.alpha * float(s @ self._Bd), skew)
+            phi = self._weight(y, sy, move.alpha * float(s.dot(self._Bd)), skew)
             if phi != 1:
                 y = phi * y + (1 - phi) * move.alpha * self._Bd
                 sy = float(s @ y)
-        if not (0 < sy < math.inf and 0 < y @ y < math.inf):
+        yy = float(y.dot(y))
+        if not (0 < sy < math.inf and 0 < yy < math.inf):
             return
         if self.self_scaling:
-            self.memory.diagonal = self._scaling.update(s, y, sy)
+            self.memory.diagonal = self._scaling.update(s, y, sy, yy)
         self.memory.add(s, y, sy)
 
     def _weight(self, y: np.ndarray, sy: float, sBs: float, skew: float) -> float:
@@ -175,3 +179,12 @@ class LimitedBFGS(Direction):
         if not self.memory.added:
             self.reset()
         return self.memory.operator()
+
+
+def _gram(W: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return ``W diag(weights) W'``, in blocks that stay in the cache."""
+    gram = np.zeros((len(W), len(W)))
+    for start in range(0, weights.size, 4096):
+        block = W[:, start : start + 4096]
+        gram += (block * weights[start : start + 4096]) @ block.T
+    return gram

@@ -24,7 +24,7 @@ class Line:
     def __init__(self, landscape: Landscape, start: Point, d: np.ndarray) -> None:
         self.landscape, self.start, self.d = landscape, start, d
         self.origin = Trial(0.0, start.x, start.f)
-        self.origin.slope = float(start.g @ d)
+        self.origin.slope = float(start.g.dot(d))
         self.first_bend = self.last_bend = math.inf
         # Slopes by differences know no more than the values do.
         cancellation = 1e-11 * abs(start.f) if landscape.gradient.exact else 0.0
@@ -74,7 +74,7 @@ class Line:
         d = self.d
         if trial.alpha > self.first_bend * (1 - 1e-12):
             d = self.landscape.box.feasible_part(trial.x, d)
-        trial.slope = float(trial.g @ d)
+        trial.slope = float(trial.g.dot(d))
         return math.isfinite(trial.slope)
 
     def promised(self, trial: Trial) -> float:

@@ -34,17 +34,19 @@ class FletcherSearch:
         """Return the best trial, which may be the origin, and whether it meets the conditions."""
         low = previous = line.origin
         trial, high = self.begin(line, alpha, slack)
+        ahead = math.nan  # the latest slope seen beyond the minimum
         for count in range(1, self.maxls + 1):
             if trial.f == -math.inf:
                 raise Unbounded
             if not (self.is_low(line, trial, low) and line.take_slope(trial)):
                 previous, high = high or low, trial
-            elif self.is_flat(line, trial, count):
+            elif self.is_flat(line, trial) or (count > 5 and self.is_past_kink(line, trial, ahead)):
                 return trial, True
             else:
                 if trial.slope * (high.alpha - trial.alpha if high else 1) >= 0:
                     high = low
                 previous, low = low, trial
+                ahead = trial.slope if trial.slope > 0 else ahead
             if high is None:
                 _check_bounded(line, low)
                 alpha = self.extrapolate(line, previous, low)
@@ -59,11 +61,15 @@ class FletcherSearch:
         """Return the first trial to judge, and a worse one beyond it if any was seen."""
         return line.at(alpha), None
 
-    def is_flat(self, line: Line, trial: Trial, count: int) -> bool:
+    def is_flat(self, line: Line, trial: Trial) -> bool:
         """Say whether `trial` meets the curvature condition. Past a bend, the weak one will do."""
         if trial.slope > 0 and trial.alpha >= line.first_bend:
             return True
         return abs(trial.slope) <= -self.c2 * line.origin.slope
+
+    def is_past_kink(self, line: Line, trial: Trial, ahead: float) -> bool:
+        """Say whether to accept `trial` on the weak curvature condition. Fletcher never does."""
+        return False
 
     def is_low(self, line: Line, trial: Trial, low: Trial) -> bool:
         """Say whether `trial` meets Armijo's condition, and improves on `low`."""
@@ -97,7 +103,10 @@ class WolfeSearch(FletcherSearch):
         origin, trial = line.origin, line.at(alpha)
         if not (trial.alpha < line.first_bend and trial.f < origin.f - line.blur):
             return trial, None
-        if not line.landscape.gradient.exact:  # a value costs far less than a gradient
+        gradient = line.landscape.gradient
+        if gradient.joint and slack >= 0.5:  # the gradient here has been paid for already
+            return trial, None
+        if not gradient.exact:  # a value costs far less than a gradient
             slack = min(slack, 0.05)
         alpha = clamp(parabola_minimiser(origin, trial), 0, 100 * alpha, 4 * alpha)
         if abs(alpha - trial.alpha) <= slack * alpha:
@@ -113,11 +122,10 @@ class WolfeSearch(FletcherSearch):
             return True
         return super().is_low(line, trial, low)
 
-    def is_flat(self, line: Line, trial: Trial, count: int) -> bool:
+    def is_past_kink(self, line: Line, trial: Trial, ahead: float) -> bool:
         # A slope that will not come down is a kink. Stepping over it teaches a method more than
         # landing on it does (Lewis and Overton, 2013).
-        over_a_kink = count > 5 and trial.slope > 0 and trial.f < line.start.f - line.blur
-        return over_a_kink or super().is_flat(line, trial, count)
+        return abs(trial.slope - ahead) < 0.01 * ahead and trial.f < line.start.f - line.blur
 
     def extrapolate(self, line: Line, previous: Trial, low: Trial) -> float:
         width = low.alpha - previous.alpha

@@ -46,7 +46,7 @@ class Recovery:
             yield outcomes.STALLED
         if landscape.measure_noise(self._point) or judge.differences:
             yield judge.renewed(self._point)
-        finding = examine(landscape, self._point)
+        finding: Finding = examine(landscape, self._point)
         if isinstance(finding, Outcome) and finding.status:
             self.direction.reset()
             finding = None

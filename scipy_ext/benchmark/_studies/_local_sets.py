@@ -40,7 +40,9 @@ def boxed(problem: Problem, seed: int = 0) -> Problem:
     radius = (distance + 0.1) * rng.uniform(0.3, 1.7, (2, x0.size))
     bounds = tuple(zip(x0 - radius[0], x0 + radius[1], strict=True))
     name = f"{problem.name}[{seed}]"
-    return dataclasses.replace(problem, name=name, bounds=bounds, minimum=None, minimizers=())
+    return dataclasses.replace(
+        problem, name=name, bounds=bounds, minimum=None, minimizers=np.empty(0)
+    )
 
 
 def _generator(problem: Problem, seed: int) -> np.random.Generator:
