@@ -37,7 +37,7 @@ class Digits(NamedTuple):
         """Return the number of decimal digits that the ends share; after the point, below 1."""
         if math.inf in (-self.lower, self.upper) or self.lower == self.upper:
             return math.inf if self.lower == self.upper else 0
-        gap = (Fraction(self.upper) - Fraction(self.lower)) / max(Fraction(abs(self.upper)), 1)
+        gap = (Fraction(self.upper) - Fraction(self.lower)) / max(abs(Fraction(self.upper)), 1)
         return max(math.floor(math.log10(gap.denominator) - math.log10(gap.numerator)), 0)
 
 
@@ -87,7 +87,8 @@ def _refine(proof: Proof, refiners: list[Refiner]) -> Digits | None:
 def _refine_part(search: Search, refiner: Refiner, boxes: Boxes) -> Digits:
     found = [(k, refiner(sides(boxes)[:, :, k])) for k in range(count(boxes))]
     alive = [(k, box) for k, box in found if box is not None]
-    upper, point = search.state.best.value, search.state.best.where.mean(axis=0)
+    upper: End = search.state.best.value
+    point = search.state.best.where.mean(axis=0)
     for _, box in alive:
         if box.upper <= upper:
             upper, point = box.upper, box.box.mean(axis=0)

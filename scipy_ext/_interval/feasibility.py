@@ -52,15 +52,15 @@ def _has_zero(gauge: Gauge, box: Array, reading: Reading, rows: NDArray[np.bool_
     residual = np.abs(gauge.at(centre).values[:, 1:][:, rows] - gauge.lo[rows]).max(axis=0)
     j_lo, j_hi = reading.slopes[:, 1:][:, rows][:, :, free]
     middle = j_lo / 2 + j_hi / 2
-    inverse = _inverse(middle)
+    inverse = inverse_or_zero(middle)
     spread = (j_hi - j_lo) + 1e-12 * np.abs(middle)
     defect = np.abs(np.eye(len(middle)) - inverse @ middle) + np.abs(inverse) @ spread
     return bool((np.abs(inverse) @ residual + defect @ outer + 1e-300 < inner / 2).all())
 
 
-def _inverse(matrix: Array) -> Array:
+def inverse_or_zero(matrix: Array) -> Array:
     try:
-        return np.linalg.inv(matrix)
+        return np.asarray(np.linalg.inv(matrix), float)
     except np.linalg.LinAlgError:
         return np.zeros_like(matrix)
 
@@ -90,7 +90,7 @@ def _candidates(gauge: Gauge, point: Array) -> Iterator[Array]:
             if restored is not None:
                 yield _surround(gauge, restored, free, size)
     for digits in (7, 4):  # where the feasible set has no inside, a round point may be exact
-        yield np.round([snapped, snapped], digits)
+        yield np.array([snapped, snapped]).round(digits)
 
 
 def _restore(
@@ -155,7 +155,7 @@ def _surround(gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array) 
     basic = qr(slopes[rows] * room, mode="r", pivoting=True)[1][: rows.sum()]
     residual = np.abs(reading.values[:, 1:][:, rows] - gauge.lo[rows]).max(axis=0)
     noise = 2.0**-52 * (np.abs(slopes[rows]) @ np.abs(point))
-    radius = 3 * np.abs(_inverse(slopes[rows][:, basic])) @ (residual + noise)
+    radius = 3 * np.abs(inverse_or_zero(slopes[rows][:, basic])) @ (residual + noise)
     radius += 2.0**-51 * size[basic]
     if np.isfinite(radius).all():
         box[:, basic] += [-radius, radius]

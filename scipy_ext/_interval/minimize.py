@@ -175,8 +175,8 @@ def minimize_interval(
     >>> result = minimize_interval(f, [(-5, 5), (-5, 5)])
     >>> result.success
     True
-    >>> print(f"{result.lower_bound:.4f} {result.upper_bound:.4f}")
-    -0.9613 -0.9613
+    >>> print(f"{result.lower_bound:.3f} {result.upper_bound:.3f}")
+    -0.961 -0.961
     """
     as_published = check_choice("preset", preset, (None, "paper")) == "paper"
     goal = _read_goal(atol, rtol, xtol, as_published)

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from mpmath import libmp
+from numpy.typing import NDArray
 
 from .._arithmetic import Interval, enclose_constant, evaluate_precisely, to_floats, to_fraction
 from .._tape import ANYTHING, Node, Tape, Uncertain, conjunction, flatten
 from .._tape.operations import ABS, LT, MEET, MID, SELECT, UPPER
 from .boxes import Array
+from .feasibility import inverse_or_zero
 from .model import Model
 from .stages.stage import dot
 
@@ -113,14 +115,11 @@ class Refiner:
         return flatten([model.objective, SELECT(feasible, at_centre, ANYTHING)])
 
 
-def _preconditioner(free: Array, curvature: Array) -> Array:
+def _preconditioner(free: NDArray[np.bool_], curvature: Array) -> Array:
     inverse = np.zeros_like(curvature)
     block = np.ix_(free, free)
-    try:
-        inverse[block] = np.linalg.inv(curvature[block])
-    except np.linalg.LinAlgError:
-        return inverse
-    return inverse if np.isfinite(inverse).all() else np.zeros_like(inverse)
+    inverse[block] = inverse_or_zero(curvature[block])
+    return np.where(np.isfinite(inverse), inverse, 0.0)
 
 
 def _end(raw: tuple[int, int, int, int]) -> End:

@@ -51,7 +51,7 @@ def follow(path: Path, gauge: Gauge, lower: Array, upper: Array) -> None:
     def at(u: Array) -> Path:
         return path.move(start + u * unit)
 
-    def group(kind: str, rows: Array, signs: Array, limits: Array) -> dict[str, Any]:
+    def group(kind: str, rows: np.ndarray, signs: Array, limits: Array) -> dict[str, Any]:
         scale = signs * weights[rows]
         return {
             "type": kind,

@@ -63,8 +63,11 @@ class Node:
     def __neg__(self) -> Node:
         return self.graph.apply(NEG, self)
 
-    __radd__ = __add__
-    __rmul__ = __mul__
+    def __radd__(self, other: Operand) -> Node:
+        return self.graph.binary(ADD, other, self)
+
+    def __rmul__(self, other: Operand) -> Node:
+        return self.graph.binary(MUL, other, self)
 
     def __and__(self, other: Node) -> Node:
         if self.rational is not None:
@@ -232,7 +235,7 @@ def _mul(a: Node, b: Node) -> Node | None:
 
 
 def _pow(a: Node, b: Node) -> Node | None:
-    k = b.rational
+    k: Any = b.rational
     if k == 0.5:
         return ops.SQRT(a)
     if k is None or k == 0 or k % 1 or abs(k) > ops.LARGEST_INTEGER_POWER:

@@ -111,34 +111,34 @@ def _gauss(a: Node) -> Node:
 
 # ---------------------------------------------------------------------------- leaves and output
 
-INPUT = Op("input", 0)
-CONSTANT = Op("constant", 0)
-OUTPUT = Op("output", 1)
+INPUT: Op = Op("input", 0)
+CONSTANT: Op = Op("constant", 0)
+OUTPUT: Op = Op("output", 1)
 
 # ------------------------------------------------------------------------------------- algebra
 
-ADD = Op(
+ADD: Op = Op(
     "add",
     2,
     operator.add,
     pullback=(lambda w, z, a, b: w, lambda w, z, a, b: w),
     inverse=(lambda z, a, b: z - b, lambda z, a, b: z - a),
 )
-SUB = Op(
+SUB: Op = Op(
     "sub",
     2,
     operator.sub,
     pullback=(lambda w, z, a, b: w, lambda w, z, a, b: -w),
     inverse=(lambda z, a, b: z + b, lambda z, a, b: a - z),
 )
-MUL = Op(
+MUL: Op = Op(
     "mul",
     2,
     operator.mul,
     pullback=(lambda w, z, a, b: w * b, lambda w, z, a, b: w * a),
     inverse=(lambda z, a, b: MUL_REV(z, b, a), lambda z, a, b: MUL_REV(z, a, b)),
 )
-DIV = Op(
+DIV: Op = Op(
     "div",
     2,
     operator.truediv,
@@ -146,8 +146,8 @@ DIV = Op(
     domain=lambda a, b: _nonzero(b),
     inverse=(lambda z, a, b: z * b, lambda z, a, b: MUL_REV(a, z, b)),
 )
-NEG = Op("neg", 1, operator.neg, (lambda w, z, a: -w,), inverse=(lambda z, a: -z,))
-SQR = Op(
+NEG: Op = Op("neg", 1, operator.neg, (lambda w, z, a: -w,), inverse=(lambda z, a: -z,))
+SQR: Op = Op(
     "sqr",
     1,
     lambda a: a * a,
@@ -155,7 +155,7 @@ SQR = Op(
     inverse=(lambda z, a: ABS_REV(SQRT(z), a),),
 )
 # a**k, where k is a constant integer from 3 to LARGEST_INTEGER_POWER.
-POWI = Op(
+POWI: Op = Op(
     "powi",
     2,
     np.power,
@@ -164,7 +164,7 @@ POWI = Op(
 )
 LARGEST_INTEGER_POWER = 1024
 # As in Python, 0**0 is 1, and a negative number has its integer powers.
-POW = Op(
+POW: Op = Op(
     "pow",
     2,
     np.power,
@@ -173,7 +173,7 @@ POW = Op(
     regular=lambda a, b: LT(0, a),
     inverse=(_real_power_inverse,),
 )
-SQRT = Op(
+SQRT: Op = Op(
     "sqrt",
     1,
     np.sqrt,
@@ -182,7 +182,7 @@ SQRT = Op(
     regular=lambda a: LT(0, a),
     inverse=(lambda z, a: SQR(z),),
 )
-CBRT = Op(
+CBRT: Op = Op(
     "cbrt",
     1,
     np.cbrt,
@@ -190,7 +190,7 @@ CBRT = Op(
     regular=_nonzero,
     inverse=(lambda z, a: z**3,),
 )
-HYPOT = Op(
+HYPOT: Op = Op(
     "hypot",
     2,
     np.hypot,
@@ -204,12 +204,14 @@ HYPOT = Op(
 
 # ----------------------------------------------------------------- exponentials and logarithms
 
-EXP = Op("exp", 1, np.exp, (lambda w, z, a: w * z,), inverse=(lambda z, a: LOG(z),))
-EXP2 = Op(
+EXP: Op = Op("exp", 1, np.exp, (lambda w, z, a: w * z,), inverse=(lambda z, a: LOG(z),))
+EXP2: Op = Op(
     "exp2", 1, np.exp2, (lambda w, z, a: w * z * _log_of(2, a),), inverse=(lambda z, a: LOG2(z),)
 )
-EXPM1 = Op("expm1", 1, np.expm1, (lambda w, z, a: w * EXP(a),), inverse=(lambda z, a: LOG1P(z),))
-LOG = Op(
+EXPM1: Op = Op(
+    "expm1", 1, np.expm1, (lambda w, z, a: w * EXP(a),), inverse=(lambda z, a: LOG1P(z),)
+)
+LOG: Op = Op(
     "log",
     1,
     np.log,
@@ -217,7 +219,7 @@ LOG = Op(
     domain=lambda a: LT(0, a),
     inverse=(lambda z, a: EXP(z),),
 )
-LOG2 = Op(
+LOG2: Op = Op(
     "log2",
     1,
     np.log2,
@@ -225,7 +227,7 @@ LOG2 = Op(
     domain=LOG.domain,
     inverse=(lambda z, a: EXP2(z),),
 )
-LOG10 = Op(
+LOG10: Op = Op(
     "log10",
     1,
     np.log10,
@@ -233,7 +235,7 @@ LOG10 = Op(
     domain=LOG.domain,
     inverse=(lambda z, a: EXP(z * _log_of(10, a)),),
 )
-LOG1P = Op(
+LOG1P: Op = Op(
     "log1p",
     1,
     np.log1p,
@@ -242,7 +244,7 @@ LOG1P = Op(
     inverse=(lambda z, a: EXPM1(z),),
 )
 # a log(a), continued by 0 at 0.
-XLOGX = Op(
+XLOGX: Op = Op(
     "xlogx",
     1,
     lambda a: special.xlogy(a, a),
@@ -250,13 +252,13 @@ XLOGX = Op(
     domain=SQRT.domain,
     regular=LOG.domain,
 )
-LOGADDEXP = Op(
+LOGADDEXP: Op = Op(
     "logaddexp",
     2,
     np.logaddexp,
     pullback=(lambda w, z, a, b: w * EXPIT(a - b), lambda w, z, a, b: w * EXPIT(b - a)),
 )
-EXPIT = Op(
+EXPIT: Op = Op(
     "expit",
     1,
     special.expit,
@@ -266,10 +268,10 @@ EXPIT = Op(
 
 # -------------------------------------------------------------------------------- trigonometry
 
-SIN = Op("sin", 1, np.sin, (lambda w, z, a: w * COS(a),))
-COS = Op("cos", 1, np.cos, (lambda w, z, a: -(w * SIN(a)),))
-TAN = Op("tan", 1, np.tan, (lambda w, z, a: w * (1 + SQR(z)),), lambda a: _nonzero(COS(a)))
-ASIN = Op(
+SIN: Op = Op("sin", 1, np.sin, (lambda w, z, a: w * COS(a),))
+COS: Op = Op("cos", 1, np.cos, (lambda w, z, a: -(w * SIN(a)),))
+TAN: Op = Op("tan", 1, np.tan, (lambda w, z, a: w * (1 + SQR(z)),), lambda a: _nonzero(COS(a)))
+ASIN: Op = Op(
     "asin",
     1,
     np.arcsin,
@@ -278,7 +280,7 @@ ASIN = Op(
     regular=lambda a: LT(ABS(a), 1),
     inverse=(lambda z, a: SIN(z),),
 )
-ACOS = Op(
+ACOS: Op = Op(
     "acos",
     1,
     np.arccos,
@@ -287,9 +289,11 @@ ACOS = Op(
     regular=ASIN.regular,
     inverse=(lambda z, a: COS(z),),
 )
-ATAN = Op("atan", 1, np.arctan, (lambda w, z, a: w / (1 + SQR(a)),), inverse=(lambda z, a: TAN(z),))
+ATAN: Op = Op(
+    "atan", 1, np.arctan, (lambda w, z, a: w / (1 + SQR(a)),), inverse=(lambda z, a: TAN(z),)
+)
 # The angle of the point (b, a), in (-pi, pi]; 0 at the origin.
-ATAN2 = Op(
+ATAN2: Op = Op(
     "atan2",
     2,
     lambda a, b: np.arctan2(a + 0.0, b + 0.0),
@@ -300,20 +304,24 @@ ATAN2 = Op(
     regular=lambda a, b: LT(0, b) | _nonzero(a),
 )
 # sin(pi a) / (pi a), continued by 1 at 0.
-SINC = Op("sinc", 1, np.sinc, (lambda w, z, a: w * SELECT(EQ(a, 0), 0, (COS(_pi(a) * a) - z) / a),))
-SINH = Op("sinh", 1, np.sinh, (lambda w, z, a: w * COSH(a),), inverse=(lambda z, a: ASINH(z),))
-COSH = Op(
+SINC: Op = Op(
+    "sinc", 1, np.sinc, (lambda w, z, a: w * SELECT(EQ(a, 0), 0, (COS(_pi(a) * a) - z) / a),)
+)
+SINH: Op = Op("sinh", 1, np.sinh, (lambda w, z, a: w * COSH(a),), inverse=(lambda z, a: ASINH(z),))
+COSH: Op = Op(
     "cosh",
     1,
     np.cosh,
     pullback=(lambda w, z, a: w * SINH(a),),
     inverse=(lambda z, a: ABS_REV(ACOSH(z), a),),
 )
-TANH = Op("tanh", 1, np.tanh, (lambda w, z, a: w * (1 - SQR(z)),), inverse=(lambda z, a: ATANH(z),))
-ASINH = Op(
+TANH: Op = Op(
+    "tanh", 1, np.tanh, (lambda w, z, a: w * (1 - SQR(z)),), inverse=(lambda z, a: ATANH(z),)
+)
+ASINH: Op = Op(
     "asinh", 1, np.arcsinh, (lambda w, z, a: w / SQRT(SQR(a) + 1),), inverse=(lambda z, a: SINH(z),)
 )
-ACOSH = Op(
+ACOSH: Op = Op(
     "acosh",
     1,
     np.arccosh,
@@ -322,7 +330,7 @@ ACOSH = Op(
     regular=lambda a: LT(1, a),
     inverse=(lambda z, a: COSH(z),),
 )
-ATANH = Op(
+ATANH: Op = Op(
     "atanh",
     1,
     np.arctanh,
@@ -333,14 +341,16 @@ ATANH = Op(
 
 # --------------------------------------------------------------------------- special functions
 
-ERF = Op("erf", 1, special.erf, (lambda w, z, a: w * _gauss(a),))
-ERFC = Op("erfc", 1, special.erfc, (lambda w, z, a: -(w * _gauss(a)),))
-NDTR = Op("ndtr", 1, special.ndtr, (lambda w, z, a: w * (EXP(-0.5 * SQR(a)) / SQRT(2 * _pi(a))),))
-GAMMA = Op("gamma", 1, special.gamma, (lambda w, z, a: w * (z * POLYGAMMA(a, 0)),), _no_pole)
+ERF: Op = Op("erf", 1, special.erf, (lambda w, z, a: w * _gauss(a),))
+ERFC: Op = Op("erfc", 1, special.erfc, (lambda w, z, a: -(w * _gauss(a)),))
+NDTR: Op = Op(
+    "ndtr", 1, special.ndtr, (lambda w, z, a: w * (EXP(-0.5 * SQR(a)) / SQRT(2 * _pi(a))),)
+)
+GAMMA: Op = Op("gamma", 1, special.gamma, (lambda w, z, a: w * (z * POLYGAMMA(a, 0)),), _no_pole)
 # log |gamma(a)|
-LGAMMA = Op("lgamma", 1, special.gammaln, (lambda w, z, a: w * POLYGAMMA(a, 0),), _no_pole)
+LGAMMA: Op = Op("lgamma", 1, special.gammaln, (lambda w, z, a: w * POLYGAMMA(a, 0),), _no_pole)
 # Derivative k + 1 of lgamma, for a constant integer k >= 0.
-POLYGAMMA = Op(
+POLYGAMMA: Op = Op(
     "polygamma",
     2,
     lambda a, k: special.polygamma(int(k), a)[()],
@@ -350,21 +360,21 @@ POLYGAMMA = Op(
 
 # ----------------------------------------------------------------------------- kinks and jumps
 
-ABS = Op(
+ABS: Op = Op(
     "abs",
     1,
     abs,
     pullback=(lambda w, z, a: w * (2 * STEP(a) - 1),),
     inverse=(lambda z, a: ABS_REV(z, a),),
 )
-MIN = Op(
+MIN: Op = Op(
     "min",
     2,
     np.minimum,
     pullback=(lambda w, z, a, b: w * STEP(b - a), lambda w, z, a, b: w * STEP(a - b)),
     inverse=(lambda z, a, b: z + NONNEGATIVE, lambda z, a, b: z + NONNEGATIVE),
 )
-MAX = Op(
+MAX: Op = Op(
     "max",
     2,
     np.maximum,
@@ -372,12 +382,12 @@ MAX = Op(
     inverse=(lambda z, a, b: z - NONNEGATIVE, lambda z, a, b: z - NONNEGATIVE),
 )
 # The slope of max(a, 0): 0 below zero, 1 above, and all of [0, 1] at zero.
-STEP = Op("step", 1, lambda a: np.heaviside(a, 0.5), regular=_nonzero)
-SIGN = Op("sign", 1, np.sign, regular=_nonzero)
-FLOOR = Op("floor", 1, np.floor, regular=_fractional, inverse=(lambda z, a: HULL(z, z + 1),))
-CEIL = Op("ceil", 1, np.ceil, regular=_fractional, inverse=(lambda z, a: HULL(z - 1, z),))
+STEP: Op = Op("step", 1, lambda a: np.heaviside(a, 0.5), regular=_nonzero)
+SIGN: Op = Op("sign", 1, np.sign, regular=_nonzero)
+FLOOR: Op = Op("floor", 1, np.floor, regular=_fractional, inverse=(lambda z, a: HULL(z, z + 1),))
+CEIL: Op = Op("ceil", 1, np.ceil, regular=_fractional, inverse=(lambda z, a: HULL(z - 1, z),))
 # To the nearest integer, ties to even.
-ROUND = Op(
+ROUND: Op = Op(
     "round",
     1,
     np.rint,
@@ -385,7 +395,7 @@ ROUND = Op(
     inverse=(lambda z, a: HULL(z - 0.5, z + 0.5),),
 )
 # a - b floor(a / b)
-MOD = Op(
+MOD: Op = Op(
     "mod",
     2,
     np.mod,
@@ -393,28 +403,30 @@ MOD = Op(
     domain=DIV.domain,
     regular=lambda a, b: _nonzero(b) & _fractional(a / b),
 )
-LT = Op("lt", 2, lambda a, b: np.less(a, b) * 1.0, regular=_apart)
-LE = Op("le", 2, lambda a, b: np.less_equal(a, b) * 1.0, regular=_apart)
-EQ = Op("eq", 2, lambda a, b: np.equal(a, b) * 1.0, regular=_apart)
+LT: Op = Op("lt", 2, lambda a, b: np.less(a, b) * 1.0, regular=_apart)
+LE: Op = Op("le", 2, lambda a, b: np.less_equal(a, b) * 1.0, regular=_apart)
+EQ: Op = Op("eq", 2, lambda a, b: np.equal(a, b) * 1.0, regular=_apart)
 # a if the truth value c is 1, and b if it is 0. Only the chosen one has to be defined.
-SELECT = Op(
+SELECT: Op = Op(
     "select",
     3,
-    lambda c, a, b: np.where(c, a, b)[()],
+    lambda c, a, b: np.asarray(np.where(c, a, b))[()],
     pullback=(None, lambda w, z, c, a, b: w * c, lambda w, z, c, a, b: w * ~c),
 )
 # Defined nowhere: the value of a path that raises, or that returns NaN.
-UNDEFINED = Op("undefined", 1, lambda a: a * math.nan, domain=lambda a: a.graph.constant(0))
+UNDEFINED: Op = Op("undefined", 1, lambda a: a * math.nan, domain=lambda a: a.graph.constant(0))
 
 # ---------------------------------------------------------------------- operations on intervals
 # These act on the enclosures themselves, and are what the search builds its tests from.
 # MEET, MUL_REV and ABS_REV can come out empty: the evaluation then marks the box as dead.
 
-MEET = Op("meet", 2)  # the intersection
-HULL = Op("hull", 2)  # the smallest interval that holds both
-MUL_REV = Op("mul_rev", 3)  # (z, b, a): the x in a with x y in z for some y in b
-ABS_REV = Op("abs_rev", 2)  # (z, a): the x in a with |x| in z
-ROOT = Op("root", 2)  # (a, k): the real k-th root, not negative for even k; k as in POWI
-LOWER = Op("lower", 1)  # the lower end as a point; from -inf to the least float if it is infinite
-UPPER = Op("upper", 1)  # the upper end, likewise
-MID = Op("mid", 1)  # a finite point of the interval; near its middle if it has one
+MEET: Op = Op("meet", 2)  # the intersection
+HULL: Op = Op("hull", 2)  # the smallest interval that holds both
+MUL_REV: Op = Op("mul_rev", 3)  # (z, b, a): the x in a with x y in z for some y in b
+ABS_REV: Op = Op("abs_rev", 2)  # (z, a): the x in a with |x| in z
+ROOT: Op = Op("root", 2)  # (a, k): the real k-th root, not negative for even k; k as in POWI
+LOWER: Op = Op(
+    "lower", 1
+)  # the lower end as a point; from -inf to the least float if it is infinite
+UPPER: Op = Op("upper", 1)  # the upper end, likewise
+MID: Op = Op("mid", 1)  # a finite point of the interval; near its middle if it has one

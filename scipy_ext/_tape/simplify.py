@@ -112,8 +112,7 @@ class _Rewriter:
         weights = {key: self._weight(node, group) for key, group in like.items()}
         total = node.graph.constant(0)
         for key in sorted(weights, key=lambda key: sum(abs(k) for _, k in key)):
-            weight = weights.pop(key, None)
-            if weight is None or weight.rational == 0:
+            if key not in weights or (weight := weights.pop(key)).rational == 0:
                 continue
             term = _multiply(node, dict(key))
             curvature = weights.get(_squared(key))

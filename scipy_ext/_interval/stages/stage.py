@@ -18,8 +18,8 @@ Outcome = tuple[Array, NDArray[np.bool_]]
 
 # Rough nanoseconds for each box. The search plans with these and never with a clock, so that it
 # takes the same path on every run.
-_CHEAP = (ops.INPUT, ops.CONSTANT, ops.OUTPUT, ops.NEG, ops.ABS, ops.MIN, ops.MAX, ops.LT, ops.LE)
-_CHEAP += (ops.EQ, ops.SELECT, ops.MEET, ops.HULL, ops.LOWER, ops.UPPER, ops.MID, ops.STEP)
+_CHEAP = [ops.INPUT, ops.CONSTANT, ops.OUTPUT, ops.NEG, ops.ABS, ops.MIN, ops.MAX, ops.LT, ops.LE]
+_CHEAP += [ops.EQ, ops.SELECT, ops.MEET, ops.HULL, ops.LOWER, ops.UPPER, ops.MID, ops.STEP]
 _COSTS = dict.fromkeys(_CHEAP, 0.3) | dict.fromkeys((ops.ADD, ops.SUB, ops.SQR, ops.ABS_REV), 0.5)
 _COSTS |= {ops.MUL: 1.0, ops.DIV: 1.5, ops.SQRT: 1.5, ops.MUL_REV: 3.0, ops.POWI: 3.0}
 _COST_OF_CODE = np.array([_COSTS.get(op, 8.0) for op in ops.OPERATIONS])
