@@ -229,8 +229,8 @@ def _announce(info: dict[str, Any], *, was_cut_short: bool) -> str:
     if len(rivals):
         doubts.append(
             f"{len(rivals)} other fit(s) are nearly as good. The first, {rivals[0]}, has a sum of "
-            f"squares of {info['rival_chisq'][0]:.6g}, against {chisq:.6g}. All are in the full output's "
-            "'rivals'. Narrower bounds or more data would tell them apart."
+            f"squares of {info['rival_chisq'][0]:.6g}, against {chisq:.6g}. "
+            "The full output lists them as 'rivals'. Narrower bounds or more data would decide."
         )
     if info["certificate"] is not None and not info["certified"]:
         doubts.append(

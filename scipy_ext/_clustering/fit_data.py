@@ -128,7 +128,7 @@ def _missing(x: Any, y: np.ndarray, is_table: bool) -> np.ndarray:
             f"nan_policy is 'omit', but xdata has shape {np.shape(x)} and ydata {y.shape}: "
             "give xdata as an array whose last axis runs over the data points."
         )
-    return np.isnan(x).reshape(-1, y.size).any(axis=0)
+    return np.isnan(x).reshape(-1, y.size).sum(axis=0) > 0
 
 
 def _whitener(sigma: Any, keep: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from .._local import damped_bfgs
 from .._local.unirandi import Walk, unirandi
 from .._protocol.options import check_choice
 from .descent import confirm, descend
-from .minima import Basin, Kind
+from .minima import EPS, Basin, Kind
 from .problem import Problem
 from .trail import Trail
 
@@ -101,11 +101,23 @@ def random_walk(trail: Trail, radius: float, seed: int) -> Basin:
         radius = 1e-5
     if walk.is_level:
         return Basin(trail.best, Kind.PLATEAU)
-    bends = [bend for bend in bends if 0 < bend < np.inf] or [0.0]
-    first, last = np.median(bends[: 5 * n]), np.median(bends[-5 * n :])
-    if last > 100 * first and last > 1e-3 * abs(trail.best.value - trail.start.value):
+    if _is_bottomless(trail):
         return Basin(trail.best, Kind.FALLING)
-    return Basin(trail.best, Kind.MINIMUM, accuracy=10 * float(last))
+    bends = [bend for bend in bends if 0 < bend < np.inf] or [0.0]
+    return Basin(trail.best, Kind.MINIMUM, accuracy=10 * float(np.median(bends[-5 * n :])))
+
+
+def _is_bottomless(trail: Trail) -> bool:
+    """Tell whether each tenfold approach to the best point gains as much as the one before."""
+    best = trail.best
+    inward = np.where(best.u < 0.5, 1.0, -1.0)
+    for direction in (inward, -inward):
+        values = np.array([trail(best.u + 10.0**power * direction) for power in range(-5, -10, -1)])
+        if (values < np.inf).all():
+            gains = -np.diff(values)
+            if gains[0] > 1e3 * EPS * abs(values[0]) and (gains[1:] > 0.8 * gains[:-1]).all():
+                return True
+    return False
 
 
 def start_walk(trail: Trail, seed: int) -> Walk:

@@ -30,7 +30,8 @@ class Problem:
 
     def evaluate(self, x: np.ndarray) -> tuple[float, Any]:
         """Return the value at `x`, and the gradient if ``func`` gives it unasked."""
-        answer, gradient = self._split(self._call(self.func, x))
+        column = x[:, None] if self.vectorized else x
+        answer, gradient = self._split(self.func(column.copy(), *self.args))
         value = answer if isinstance(answer, float) else _reals("func", answer, 1)[0]
         return float(value) if math.isfinite(value) else math.inf, gradient
 
@@ -48,9 +49,6 @@ class Problem:
             return _reals("jac", self.jac(x.copy(), *self.args), x.size)
         return _reals("jac", self.evaluate(x)[1] if unasked is None else unasked, x.size)
 
-    def _call(self, function: Callable[..., Any], x: np.ndarray) -> Any:
-        return function(x[:, None].copy() if self.vectorized else x.copy(), *self.args)
-
     def _split(self, answer: Any) -> tuple[Any, Any]:
         if self.jac is not True:
             return answer, None
@@ -62,11 +60,9 @@ class Problem:
 def _reals(name: str, answer: Any, size: int) -> np.ndarray:
     if answer is None or isinstance(answer, str | bytes) or np.iscomplexobj(answer):
         raise TypeError(f"{name} returned {answer!r}: it must return real numbers.")
-    values = (
-        np.ma.filled(np.ma.array(answer, dtype=float, copy=True), np.nan)
-        if (np.ma.isMaskedArray(answer))
-        else np.array(answer, dtype=float)
-    )
+    values = np.array(answer, dtype=float)
+    if np.ma.is_masked(answer):
+        values[np.ma.getmaskarray(answer)] = np.nan
     if values.size != size:
         wanted = "a scalar" if size == 1 else f"{size} numbers"
         remedy = (

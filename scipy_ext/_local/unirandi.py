@@ -1,5 +1,6 @@
 """UNIRANDI (Järvi, 1973): a random walk with a doubling line search, and no derivatives."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -102,22 +103,20 @@ def unirandi(
     with np.errstate(all="ignore"), Progress(disp, "unirandi") as bar:
         walk = Walk(objective.value, x.clip(lower, upper), lower, upper, np.random.default_rng(rng))
         path, nit = [(walk.x, walk.f)], 0
-        try:
-            for _ in _iterations(walk, is_paper, initial_step, xatol, fatol) if maxiter else ():
-                nit += 1
-                path += [(walk.x, walk.f)] * bool(return_all)
-                bar.update(nit, f=walk.f, nfev=objective.nfev)
-                state = OptimizeResult(x=walk.x.copy(), fun=walk.f, nit=nit, nfev=objective.nfev)
-                if wants_stop(state):
-                    outcome = outcomes.STOPPED
-                    break
-                if nit == maxiter or walk.has_escaped:
-                    outcome = outcomes.UNBOUNDED if walk.has_escaped else outcomes.MAXITER
-                    break
-            else:
-                outcome = walk.verdict() if maxiter else outcomes.MAXITER
-        except BudgetSpent:
-            outcome = outcomes.MAXFUN if walk.f < math.inf else outcomes.NOT_FINITE
+
+        def after_iteration() -> bool:
+            nonlocal nit
+            nit += 1
+            if return_all:
+                path.append((walk.x, walk.f))
+            bar.update(nit, f=walk.f, nfev=objective.nfev)
+            state = OptimizeResult(x=walk.x.copy(), fun=walk.f, nit=nit, nfev=objective.nfev)
+            return wants_stop(state)
+
+        iterations = _iterations(walk, is_paper, initial_step, xatol, fatol)
+        outcome = _follow(walk, itertools.islice(iterations, maxiter), after_iteration)
+    if nit == maxiter and outcome is not outcomes.STOPPED:
+        outcome = outcomes.MAXITER
     result = Result(x=walk.x, fun=walk.f, jac=None, nit=nit, nfev=objective.nfev, njev=0)
     result.update(success=outcome.status == 0, **outcome._asdict())
     if return_all:
@@ -247,6 +246,19 @@ def _iterations(
         yield from walk.adaptive(np.maximum(sizes, 0.1 * abs(walk.x)) / 1000, xatol, fatol)
         if not f - walk.f > fatol:
             return
+
+
+def _follow(walk: Walk, iterations: Iterator[None], wants_stop: Callable[[], bool]) -> Outcome:
+    """Run the `iterations` of `walk`, and say how they have ended."""
+    try:
+        for _ in iterations:
+            if wants_stop():
+                return outcomes.STOPPED
+            if walk.has_escaped:
+                return outcomes.UNBOUNDED
+    except BudgetSpent:
+        return outcomes.MAXFUN if walk.f < math.inf else outcomes.NOT_FINITE
+    return walk.verdict()
 
 
 def _first_given(*values: Any) -> Any:

@@ -148,6 +148,7 @@ def test_single_precision_and_noise():
     [
         (lambda x: np.nan, 2, "NaN or infinite"),
         (lambda x: 1 / (x[0] - 0.3) if x[0] != 0.3 else np.nan, 3, "without limit"),
+        (lambda x: np.log(x[0]) if x[0] > 0 else np.nan, 3, "without limit"),
         (lambda x: 5.0, 4, "plateau"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy.optimize import curve_fit
@@ -14,7 +15,7 @@ from ._hard_fits import FITS, HardFit
 def run(quick: bool = False) -> list[Table]:
     """Fit each model to five sets of noisy data, or one model to one set."""
     fits, seeds = (FITS[:1], 1) if quick else (FITS, 5)
-    rows = []
+    rows: list[list[Any]] = []
     for fit in fits:
         ours, local, points, seconds = np.mean([attempt(fit, seed) for seed in range(seeds)], 0)
         rows.append([fit.name, len(fit.parameters), ours, local, points, seconds])
@@ -25,7 +26,7 @@ def run(quick: bool = False) -> list[Table]:
             ["model", "parameters", "global_curve_fit", "curve_fit", "trial points", "seconds"],
             rows,
             f"{seeds} data sets each. A fit is solved if its sum of squares is within 0.01% of "
-            "what curve_fit reaches from the true parameters, or lower. Seconds are processor time.",
+            "what curve_fit reaches from the true parameters, or lower. Seconds are CPU time.",
             {
                 "global_curve_fit": ".0%",
                 "curve_fit": ".0%",
