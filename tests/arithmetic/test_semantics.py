@@ -125,7 +125,7 @@ def test_every_result_is_an_interval_even_outside_the_domain(arithmetic, op):
     assert np.all((lo <= hi) & (lo < INF) & (hi > -INF))
 
 
-# The rules of these use the ends and a bound on the curvature, and are not sharp on wide boxes.
+# The rules of these use a chord or the tangents at the ends, and are not sharp on wide boxes.
 _SECOND_ORDER = {ops.SINC, ops.GAMMA, ops.LGAMMA, ops.POLYGAMMA}
 _ON_POINTS = [op for op in RULES if op.value and op.pullback and op not in (ops.MOD, ops.SELECT)]
 

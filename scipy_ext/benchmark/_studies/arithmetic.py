@@ -20,6 +20,7 @@ from ..._tape import Graph, Tape, flatten, ops
 from .._table import Table
 
 _BOXES = 4096
+_FEW = 2  # boxes for mpmath: a longer call is rarely left undisturbed
 
 
 def _goldstein_price(lib: Any, x: Any, y: Any) -> Any:
@@ -53,11 +54,11 @@ def _fastest(task: Callable[[], Any], repeat: int) -> float:
 
 def _per_box(formula: Callable[..., Any], repeat: int) -> list[float]:
     boxes, tape = _boxes(2, -1, 1), _tape(formula)
-    few = boxes[:, :, :16].copy()
+    few = boxes[:, :, :_FEW].copy()
     intervals = [[iv.mpf(side) for side in box] for box in few.T.tolist()]
     compiled, precise = load(tape, "compiled"), load(tape, "mpmath")
-    plain = _fastest(lambda: [formula(iv, *box) for box in intervals], repeat) / 16
-    ours = _fastest(lambda: precise(few), repeat) / 16
+    plain = _fastest(lambda: [formula(iv, *box) for box in intervals], repeat) / _FEW
+    ours = _fastest(lambda: precise(few), repeat) / _FEW
     batch = _fastest(lambda: compiled(boxes), 10 * repeat) / _BOXES
     single = _fastest(functools.partial(compiled, boxes[:, :, :1].copy()), 10 * repeat)
     return [1e9 * plain, 1e9 * ours, 1e9 * single, 1e9 * batch, plain / batch]
@@ -76,7 +77,7 @@ def _against_iv(repeat: int) -> Table:
 
 
 def _per_operation(names: list[str], repeat: int) -> Table:
-    rows, copies = [], 50
+    rows, copies = [], 20
     for op in (getattr(ops, name.upper()) for name in names):
         boxes = _boxes(3, 0.1, 0.9)
         if op in (ops.POWI, ops.ROOT):
@@ -148,4 +149,4 @@ def run(quick: bool = False) -> list[Table]:
         *("add", "mul", "div", "sqr", "sqrt", "powi", "meet", "mul_rev", "abs_rev"),
         *("exp", "log", "sin", "cos", "pow", "root", "log1p", "tanh", "atan", "erf", "lgamma"),
     ]
-    return [_against_iv(50), _per_operation(names, 30), _start_up()]
+    return [_against_iv(200), _per_operation(names, 60), _start_up()]
