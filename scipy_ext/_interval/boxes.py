@@ -75,4 +75,5 @@ def cap_values(boxes: Boxes, best: float) -> None:
 def central_point(lower: Array, upper: Array) -> Array:
     """Return the midpoint, or along an infinite side the point nearest to zero."""
     bounded = np.isfinite(lower) & np.isfinite(upper)
-    return np.clip(np.where(bounded, lower / 2 + upper / 2, 0.0), lower, upper)
+    middle = np.where(bounded, lower, 0.0) / 2 + np.where(bounded, upper, 0.0) / 2
+    return middle.clip(lower, upper)

@@ -88,10 +88,10 @@ def _refine_part(search: Search, refiner: Refiner, boxes: Boxes) -> Digits:
     found = [(k, refiner(sides(boxes)[:, :, k])) for k in range(count(boxes))]
     alive = [(k, box) for k, box in found if box is not None]
     upper: End = search.state.best.value
-    point = search.state.best.where.mean(axis=0)
+    point = search.state.best.point
     for _, box in alive:
-        if box.upper <= upper:
-            upper, point = box.upper, box.box.mean(axis=0)
+        if box.upper <= upper and np.isfinite(box.point).all():
+            upper, point = box.upper, box.point
     kept = [(k, box) for k, box in alive if box.lower <= upper]
     lower = min((max(box.lower, float(lower_bounds(boxes)[k])) for k, box in kept), default=upper)
     narrowed = boxes.take([k for k, _ in kept], axis=2)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .bisection import bisect
-from .boxes import Boxes, count, cut_off, lower_bounds, select, sides, slopes, widths
+from .boxes import Boxes, count, cut_off, join, lower_bounds, select, sides, slopes, widths
 from .queue import Queue
 from .sieve import CALL_COST, Sieve
 from .state import Goal, Level, State
 
 _ROUND_COST = 3e6  # nanoseconds of a full round, beside which Python's share is small
+_SWEEPS = 2
 _BATCH_BYTES = 1 << 19
 
 
@@ -41,6 +42,20 @@ def explore(start: State, sieve: Sieve, goal: Goal, allowance: Allowance) -> Sta
             if spent or state.effort - start.effort >= allowance.effort:
                 break
     state.open = queue.chunks()
+    return state
+
+
+def sweep(start: State, sieve: Sieve, goal: Goal, evaluations: float) -> State:
+    """Sieve the closed boxes again with every stage, which clears strays beside the minimisers."""
+    state = start.copy()
+    boxes = cut_off(join([c.boxes for c in state.closed]), state.best.value).copy()
+    with np.errstate(all="ignore"):
+        for _ in range(_SWEEPS):
+            if 0 < count(boxes) <= min(evaluations / _SWEEPS, _batch_size(sieve, state, np.inf)[1]):
+                state.rests = {}
+                boxes = sieve(boxes, state, goal)
+    state.closed = []
+    state.close(boxes)
     return state
 
 

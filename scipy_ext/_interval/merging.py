@@ -32,6 +32,10 @@ def coarsen(boxes: Boxes, most: int) -> Boxes:
     return merge_touching(_hulls(boxes, np.arange(count(boxes)) * most // count(boxes)))
 
 
+def hull(boxes: Boxes) -> Boxes:
+    return np.array([boxes[0].min(axis=1), boxes[1].max(axis=1)])[:, :, None]
+
+
 def _split_at_gaps(labels: Labels, lo: Array, hi: Array) -> Labels:
     """Sweep along one axis, and start a new group whenever no box of the group is open."""
     k = len(labels)

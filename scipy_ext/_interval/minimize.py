@@ -94,7 +94,8 @@ def minimize_interval(
         The search succeeds when ``upper_bound - lower_bound`` is at most
         ``max(atol, rtol * abs(upper_bound))``.
     xtol : float, optional
-        Also go on until every box that may hold a minimiser is at most this wide.
+        Also go on until every box that may hold a minimiser is at most this wide, before
+        touching boxes are merged. A variable that nothing depends on keeps its whole range.
     ctol : float, optional
         Widen the limits of each constraint by this much, and solve that problem instead.
     maxtime : float, optional
@@ -215,7 +216,7 @@ def minimize_interval(
         try:
             search = functools.partial(supervisor.run, proof, crew, bar, store)
             stop = search()
-            if dps is not None and not stop:
+            if dps is not None and stop is not Status.CALLBACK:
                 digits = sharpen(proof, dps, search)
         except KeyboardInterrupt:
             stop = Status.INTERRUPTED
@@ -246,9 +247,9 @@ def _read_goal(atol: float, rtol: float, xtol: float | None, as_published: bool)
 
 def _refuse_extras(problem: Problem, **options: Any) -> None:
     given = [name for name, value in options.items() if value is not None]
-    given += ["constraints"] * bool(problem.constraints) + ["integrality"] * bool(
-        problem.integers.any()
-    )
+    given += ["constraints (or bounds that are no floats)"] * bool(problem.constraints) + [
+        "integrality"
+    ] * bool(problem.integers.any())
     if given:
         raise ValueError(
             f"preset='paper' is the published model algorithm, which has no {given[0]}: "

@@ -65,8 +65,8 @@ class Model:
         )
         self._both_forms = list(dict.fromkeys(problem.roots + self.roots))
         self.size = len(topological(self.roots))
-        self._given = self._true_everywhere(conditions(*self._both_forms))
-        (self.defined,) = simplify([defined(*problem.roots, given=self._given)])
+        self._given = self._settle(conditions(*self._both_forms))
+        self.defined = defined(*problem.roots, given=self._given)
 
     def load(self, outputs: Sequence[Node], effects: Sequence[Node] = ()) -> Evaluator:
         return load_nodes(self.arithmetic, outputs, effects, lead=self.objective)
@@ -75,11 +75,14 @@ class Model:
         """Return `nodes` with `point` in the place of `x`."""
         return substitute(nodes, dict(zip(self.x, point, strict=True)))
 
-    def _true_everywhere(self, truths: list[Node]) -> set[Node]:
+    def _settle(self, truths: list[Node]) -> dict[Node, Node]:
+        """Map each condition to 1 if it holds on the whole box, and else to a simpler form."""
         if not truths:
-            return set()
+            return {}
         values, _ = self.load(truths)(np.array([self.lower, self.upper])[:, :, None])
-        return {truth for truth, lo in zip(truths, values[0, :, 0], strict=True) if lo == 1}
+        doubtful = [truth for truth, lo in zip(truths, values[0, :, 0], strict=True) if lo != 1]
+        settled = dict.fromkeys(truths, self.graph.constant(1))
+        return settled | dict(zip(doubtful, simplify(doubtful), strict=True))
 
     # ------------------------------------------------------------------------------ derivatives
 
@@ -111,7 +114,7 @@ class Model:
     @cached_property
     def smooth(self) -> Node:
         """True on a box if the gradient is regular there too."""
-        given = self._given | self._true_everywhere(conditions(*self.gradient))
+        given = self._settle(conditions(*self.gradient))
         return self.regular & regular(*self.gradient, given=given)
 
     @cached_property

@@ -11,11 +11,12 @@ import numpy as np
 
 from .._tape.constants import nearest_float
 from .boxes import Array, Boxes, count, cut_off, join, sides, widths
-from .merging import coarsen, merge_touching
+from .merging import coarsen, hull, merge_touching
 from .problem import Problem
 from .search import Crew, Search
 from .state import Goal
 
+_MOST_OPEN_BOXES = 50_000
 _MOST_BOXES = 10_000  # in a result; the boxes of the parts multiply
 
 
@@ -87,7 +88,7 @@ class Proof:
 
     def point(self, level: str = "best") -> Array:
         """Return the centre of the parts' `level`, in the variables of the whole problem."""
-        return self.spread([_centre(getattr(s.state, level).where) for s in self.searches])
+        return self.spread([getattr(s.state, level).point for s in self.searches])
 
     def spread(self, points: Sequence[Array]) -> Array:
         x = self._start.copy()
@@ -99,7 +100,10 @@ class Proof:
         """Return, for each part, the boxes that may hold a minimiser."""
         batches = []
         for state in (search.state for search in self.searches):
-            chunks = [c.boxes for c in state.open + state.closed]
+            # So many open boxes are one cloud anyway, and Ctrl-C should not wait for their merging.
+            crowded = state.boxes_left > _MOST_OPEN_BOXES
+            chunks = [hull(c.boxes) if crowded else c.boxes for c in state.open]
+            chunks += [c.boxes for c in state.closed]
             if not chunks:
                 return []
             batches.append(cut_off(join(chunks), state.best.value))
@@ -136,7 +140,3 @@ def round_toward(exact: Fraction | int, upward: bool) -> float:
     rounded = nearest_float(exact)
     wrong_side = rounded < exact if upward else rounded > exact
     return math.nextafter(rounded, math.inf if upward else -math.inf) if wrong_side else rounded
-
-
-def _centre(box: Array) -> Array:
-    return np.where(box[0] == box[1], box[0], box[0] / 2 + box[1] / 2)

@@ -28,11 +28,12 @@ GUARD_BITS = 64
 class Refined(NamedTuple):
     """A box that holds every global minimiser of the box it came from.
 
-    `lower` bounds the objective there, `upper` is its value at a feasible point, and `single`
+    `lower` bounds the objective there, `upper` bounds it at about `point`, and `single`
     says that the box cannot hold two minimisers.
     """
 
     box: Array
+    point: Array
     lower: End
     upper: End
     single: bool
@@ -45,6 +46,7 @@ class Refiner:
         self._model = model
         self._prec = prec + GUARD_BITS
 
+    @np.errstate(all="ignore")
     def __call__(self, sides: Array) -> Refined | None:
         """Refine a box of shape (2, n). Return None if it holds no global minimiser."""
         n = self._model.n
@@ -69,9 +71,10 @@ class Refiner:
             box = step[:n]
             if not shrinks or all(_width(side) < Fraction(2) ** -self._prec for side in box):
                 break
-        (value, at_point), _ = evaluate_precisely(self._values, box, self._prec)
+        (value, at_point, *centre), _ = evaluate_precisely(self._values, box, self._prec)
         floats = np.array([to_floats(side) for side in box]).T
-        return Refined(floats, _end(value[0]), _end(at_point[1]), single)
+        point = np.array([libmp.to_float(lo, rnd=libmp.round_nearest) for lo, _ in centre])
+        return Refined(floats, point, _end(value[0]), _end(at_point[1]), single)
 
     @cached_property
     def _survey(self) -> Tape:
@@ -108,11 +111,11 @@ class Refiner:
 
     @cached_property
     def _values(self) -> Tape:
-        """Output the objective on the box, and at its centre if that is feasible."""
+        """Output the objective on the box, and at its centre if feasible; and the centre."""
         model = self._model
         centre = model.region.centre(model.x)
         at_centre, feasible = model.at(centre, [model.objective, model.feasible])
-        return flatten([model.objective, SELECT(feasible, at_centre, ANYTHING)])
+        return flatten([model.objective, SELECT(feasible, at_centre, ANYTHING), *centre])
 
 
 def _preconditioner(free: NDArray[np.bool_], curvature: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._protocol.workers import Pool
 from .boxes import Array, central_point, lower_bounds, new_batch, sides, slopes
-from .explore import Allowance, explore
+from .explore import Allowance, explore, sweep
 from .incumbent import LANES, LocalSearch
 from .loading import collector_paused
 from .model import Model
@@ -83,6 +83,9 @@ class Search:
         self.state = state
 
         self._search_locally(goal, limit - state.nfev)
+        if goal.xtol is not None and self.state.closed and not self.state.open:
+            self._sieve = self._sieve.extended(self.model, _STEP + 4 * state.effort)
+            self.state = sweep(self.state, self._sieve, goal, limit - self.state.nfev)
 
     def _search_locally(self, goal: Goal, evaluations: float) -> None:
         """Polish a new best point; or try the floor, if it is new; or now and then start afresh."""
@@ -92,7 +95,7 @@ class Search:
             self._descend(state.best.where[0][:, None], goal, evaluations, 0)
         elif state.floor.value < min(best - gap, self._tried_floor):
             self._tried_floor = state.floor.value
-            self._descend(central_point(*state.floor.where)[:, None], goal, evaluations, 0)
+            self._descend(state.floor.point[:, None], goal, evaluations, 0)
         elif going and state.open and state.effort >= self._next_restart:
             self._descend(self._promising_points(), goal, evaluations, _PATIENCE)
 

@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .boxes import Array, Boxes, count, cut_off, join, lower_bounds, new_batch, widths
+from .boxes import (
+    Array,
+    Boxes,
+    central_point,
+    count,
+    cut_off,
+    join,
+    lower_bounds,
+    new_batch,
+    widths,
+)
 from .merging import coarsen
 from .queue import Chunk, chunk
 
@@ -21,6 +31,11 @@ class Level(NamedTuple):
 
     value: float
     where: Array
+
+    @property
+    def point(self) -> Array:
+        lo, hi = self.where
+        return np.where(lo == hi, lo, central_point(lo, hi))
 
 
 @dataclass(frozen=True)

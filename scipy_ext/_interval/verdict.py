@@ -14,7 +14,7 @@ from .._arithmetic import enclose_constant, to_iv
 from .._protocol.outward import is_interval, round_up
 from .._protocol.result import Result
 from .._tape import Uncertain
-from .boxes import Array, count, sides
+from .boxes import LARGEST, Array, count, sides
 from .confirmation import confirmed_upper_bound, defined_everywhere
 from .digits import Digits
 from .proof import Proof, round_toward
@@ -100,20 +100,16 @@ def _message(status: Status, proof: Proof, closed: bool, found: bool) -> str:
         return "The global minimum is enclosed to the requested tolerance."
     if status is Status.INFEASIBLE:
         if problem.constraints:
-            return "The problem is infeasible: no point of the box satisfies the constraints."
-        return (
-            "The objective is defined nowhere in the box: check the bounds, and the data for NaN."
-        )
+            return (
+                "The problem is infeasible: no point of the box satisfies the constraints, "
+                "with all functions defined there."
+            )
+        return "The objective is defined nowhere in the box: check the bounds, and for NaN in data."
     near = np.array2string(proof.point("floor"), precision=6, separator=", ", threshold=12)
     if status is Status.UNBOUNDED:
-        if proof.upper_bound < -1e300:
-            return (
-                "The objective is unbounded below, or falls below every float: tighten the bounds."
-            )
-        return (
-            f"No finite lower bound: near x = {near} the objective is unbounded below, or has a "
-            "singularity that intervals cannot resolve. Move the bounds away from there."
-        )
+        return _unbounded_message(proof, near)
+    if proof.lower_bound >= LARGEST:
+        return "The objective is above the largest float everywhere: minimise its logarithm."
     hint = ""
     if not found and problem.constraints:
         hint = " No point could be proven feasible: ctol=1e-8 would relax the constraints."
@@ -128,13 +124,28 @@ def _message(status: Status, proof: Proof, closed: bool, found: bool) -> str:
     )
 
 
+def _unbounded_message(proof: Proof, near: str) -> str:
+    if proof.upper_bound < -1e300:
+        return "The objective is unbounded below, or falls below every float: tighten the bounds."
+    if np.abs(proof.point("floor")).max() > 1e100:
+        return (
+            "No finite lower bound: towards infinity the objective is unbounded below, or "
+            "intervals cannot tell that it is not. Give finite bounds."
+        )
+    return (
+        f"No finite lower bound: near x = {near} the objective is unbounded below, or has a "
+        "singularity that intervals cannot resolve. Move the bounds away from there."
+    )
+
+
 def _digits_message(digits: Digits | None, dps: int) -> str:
     unique = " The minimiser is unique." if digits is not None and digits.unique else ""
     if digits is not None and digits.correct() >= dps:
         return f" The enclosure has {dps} digits.{unique}"
     return (
-        f" The enclosure has fewer than the {dps} digits of dps: Newton's method needs exact data, "
-        f"and isolated, smooth, non-degenerate minimisers off the constraints.{unique}"
+        f" The enclosure has fewer than the {dps} digits of dps: Newton's method needs a finished "
+        "search, exact data, and isolated, smooth, non-degenerate minimisers off the "
+        f"constraints.{unique}"
     )
 
 

@@ -5,10 +5,12 @@ The arithmetics know nothing of domains: these nodes are evaluated like any othe
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from .graph import Graph, Node, topological
 from .operations import SELECT
+
+Given = Mapping[Node, Node] | None
 
 
 def conjunction(graph: Graph, truths: Iterable[Node]) -> Node:
@@ -19,12 +21,15 @@ def conjunction(graph: Graph, truths: Iterable[Node]) -> Node:
     return result
 
 
-def defined(*roots: Node, given: Container[Node] = ()) -> Node:
-    """Return the truth value of "every root has a value", taking the conditions `given` as true."""
+def defined(*roots: Node, given: Given = None) -> Node:
+    """Return the truth value of "every root has a value".
+
+    `given` may replace any of the `conditions` by a node that equals it where its operands exist.
+    """
     return _everywhere(topological(roots), roots, _domain, given)
 
 
-def regular(*roots: Node, along: Node | None = None, given: Container[Node] = ()) -> Node:
+def regular(*roots: Node, along: Node | None = None, given: Given = None) -> Node:
     """Return a truth value that implies that the roots are Lipschitz, with their gradient as bound.
 
     Where it is certain on a box, it also holds a little beyond the box. With `along`, it speaks
@@ -59,7 +64,7 @@ def _everywhere(
     nodes: list[Node],
     roots: Sequence[Node],
     condition_of: Callable[[Node], Node | None],
-    given: Container[Node],
+    given: Given,
 ) -> Node:
     """Require each node's condition, but of a selection only along the chosen arm."""
     graph = roots[0].graph
@@ -70,12 +75,15 @@ def _everywhere(
         if node.op is SELECT:
             choice, a, b = node.args
             parts = [truth[choice]] if choice in truth else []
-            if a in truth or b in truth:
-                parts.append(SELECT(choice, truth.get(a, 1), truth.get(b, 1)))
+            # `log(x) if x > 0 else 0`: the choice is itself the condition of its arm.
+            if_so = None if truth.get(a) is choice else truth.get(a)
+            if if_so or b in truth:
+                parts.append(SELECT(choice, if_so or 1, truth.get(b, 1)))
         else:
             parts = [truth[arg] for arg in node.args if arg in truth]
             own = condition_of(node)
-            if own is not None and own not in given:
+            own = given.get(own, own) if own and given else own
+            if own is not None and own.rational != 1:
                 parts.append(own)
         if parts:
             truth[node] = parts[0] if len(parts) == 1 else conjunction(graph, parts)

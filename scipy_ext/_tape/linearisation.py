@@ -81,18 +81,20 @@ def _own_remainder(node: Node, partials: list[tuple[Node, Node]], at: dict[Node,
 def _curved_remainder(node: Node, a: Node, k: Node, at: dict[Node, Node], plain: Node) -> Node:
     """Bound the distance of a function of one operand from its tangent."""
 
+    def function(operand: Node) -> Node:
+        return node.op(*[operand if arg is a else arg for arg in node.args])
+
     def distance(end: Node) -> Node:
-        value = node.op(*[end if arg is a else arg for arg in node.args])
-        return value - at[node] - k * (end - at[a])
+        return function(end) - at[node] - k * (end - at[a])
 
     # If the function is convex or concave, the distance is largest at an end.
     at_ends = HULL(0, HULL(distance(LOWER(a)), distance(UPPER(a))))
     if node.op is ABS:
         return at_ends
-    (slope,) = gradient(node, [a])
-    (curvature,) = gradient(slope, [a])
+    # Differentiate by a stand-in: the graph's rewrites can see through `a`, and lose it.
+    t = node.graph.input(-1)
+    (slope,) = gradient(function(t), [t])
+    curvature, smooth = substitute([*gradient(slope, [t]), regular(function(t), slope)], {t: a})
     bends_one_way = LE(0, LOWER(curvature)) | LE(UPPER(curvature), 0)
     taylor = (0.5 * curvature) * SQR(a - at[a])
-    return SELECT(
-        LOWER(regular(node, slope, along=a)), SELECT(bends_one_way, at_ends, taylor), plain
-    )
+    return SELECT(LOWER(smooth), SELECT(bends_one_way, at_ends, taylor), plain)

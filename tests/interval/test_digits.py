@@ -80,3 +80,9 @@ def test_uniqueness_is_proven_even_if_the_gap_closes_at_once():
 def test_a_line_of_minimisers_is_not_unique():
     result = minimize_interval(lambda x: (x[0] - x[1]) ** 2 + 1, [(-1, 1)] * 2, dps=30)
     assert result.success and not result.unique and holds(result.boxes, (0.7, 0.7))
+
+
+def test_the_best_point_stays_feasible_and_finite():
+    flat = minimize_interval(lambda x: np.maximum(x[0], 5), [(0, 3)], integrality=True, dps=30)
+    assert flat.x[0] in (0, 1, 2, 3)
+    assert np.isfinite(minimize_interval(lambda x: np.exp(-x[0]), [(0, None)], dps=30).x).all()

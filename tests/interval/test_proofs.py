@@ -164,6 +164,12 @@ def test_a_partial_domain_is_reported_but_overestimation_is_not():
     assert minimize_interval(lambda x: np.sqrt(np.exp(x[0]) - x[0]), [(-2, 2)]).defined_everywhere
 
 
+def test_a_guarded_logarithm_is_defined_everywhere():
+    result = minimize_interval(lambda x: x[0] * math.log(x[0]) if x[0] > 0 else 0.0, [(-2, 2)])
+    assert_proves(result, -1 / mp.e, slack=1e-15)
+    assert result.defined_everywhere
+
+
 def test_uncertain_data_bound_the_minimum_for_every_value():
     level = iv.mpf([1, 2])
     result = minimize_interval(lambda x: (x[0] - 1) ** 2 + level * (1 + x[0] ** 2), [(-3, 3)])

@@ -173,3 +173,12 @@ def test_the_relaxation_finds_that_planes_do_not_meet():
     x, y = variables(2)
     apart = (Constraint(x + y, 1.0, np.inf), Constraint(2 * x + 2 * y, -np.inf, 1.0))
     assert run("relaxation", x * y, [(-8, 8)] * 2, constraints=apart) is None
+
+
+def test_simplifying_a_condition_does_not_enlarge_the_domain():
+    (x,) = variables(1)
+    nothing = x.graph.undefined()
+    f = ops.SELECT(ops.LT(0, x), ops.LOG(ops.SELECT(ops.LT(1, x), x + nothing, x * nothing)), x)
+    model = Model(Problem(f, (), np.array([-3.0]), np.array([3.0]), np.zeros(1, bool)), "compiled")
+    readings = [model.gauge.at(np.array([point])) for point in (-1.0, 0.5, 2.0)]
+    assert [reading.defined for reading in readings] == [True, False, False]

@@ -85,6 +85,18 @@ def test_a_plane_and_its_remainder_hold_the_function(seed, rough):
     assert ((low <= f_hi) & (f_lo <= high))[usable].all()
 
 
+@pytest.mark.parametrize("op", [op for op in ops.OPERATIONS if op.arity == 1 and op.pullback])
+@pytest.mark.parametrize("inner", [lambda x: -x, ops.ABS, lambda x: x + 0.125])
+@pytest.mark.parametrize("reach", [0.75, 2.0])
+def test_the_plane_of_each_function_of_an_operand_that_rewrites_see_through(op, inner, reach):
+    x = variables(1)
+    f, points = op(inner(x[0])), np.linspace(-reach, reach, 41)[None]
+    f_lo, f_hi, usable = at_points(f, points)
+    for point in points.T[usable][::9]:
+        low, high = plane_at(f, x, points[:, 0], points[:, -1], point, points)
+        assert ((low <= f_hi) & (f_lo <= high))[usable].all()
+
+
 def test_a_convex_function_lies_above_its_plane_exactly():
     x, y = xs = variables(2)
     f = ops.EXP(x - y) + (x + 2 * y) ** 2 - ops.LOG(x + 5)
