@@ -114,8 +114,9 @@ class Portfolio(Multistart):
     @property
     def _wave(self) -> int:
         """How many searches start together: few at first, when each teaches the next the most."""
-        affordable = self.objective.remaining // (100 * (self.objective.n + 1))
-        return max(min(1 + len(self.ends) // 6, affordable, 32), 1)
+        affordable = self.objective.remaining // (40 * (self.objective.n + 1))
+        wanted = max(min(1 + len(self.ends) // 4, affordable, 32), 1)
+        return 1 << (wanted.bit_length() - 1)  # a power of two, which workers share evenly
 
     def _can_roam(self) -> bool:
         return bool(self.catalogue.basins) and self._spare > 0

@@ -2,12 +2,13 @@
 
 import time
 import tracemalloc
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ... import minimize_clustering
-from ...problems import Problem, collection
+from ...problems import Problem, collection, get
 from .. import Table
 from ._global_peers import DETERMINISTIC, PEERS, Solver, first_hit, ours
 
@@ -18,7 +19,11 @@ def run(quick: bool = False) -> list[Table]:
     seeds = 1 if quick else 5
     peers = {name: hits(solve, problems, seeds) for name, solve in PEERS.items()}
     sizes = (100, 1000) if quick else (1000, 10_000, 100_000)
-    return [*comparison(problems, hits(ours, problems, seeds), peers), scaling(sizes)]
+    return [
+        *comparison(problems, hits(ours, problems, seeds), peers),
+        scaling(sizes),
+        spread(quick),
+    ]
 
 
 def hits(solve: Solver, problems: list[Problem], seeds: int) -> np.ndarray:
@@ -85,6 +90,39 @@ def scaling(sizes: tuple[int, ...]) -> Table:
     return Table(
         "The cost of a sample of N points", ["variables", "N", *formats], rows, note, formats
     )
+
+
+def spread(quick: bool) -> Table:
+    """Return how much sooner workers would end a run whose evaluations take all the time."""
+    budgets = (300,) if quick else (3000, 15_000)
+    rows = [
+        [name, maxfun, *_speedups(get(f"black-box/{name}"), maxfun, (2, 8))]
+        for name in ("S7", "H6", "shifted-rastrigin-5")
+        for maxfun in budgets
+    ]
+    formats = {"2 workers": ".2f", "8 workers": ".2f"}
+    note = "Counted, not timed: each task goes to the worker that is free first."
+    return Table("Speed-up from workers", ["function", "maxfun", *formats], rows, note, formats)
+
+
+def _speedups(problem: Problem, maxfun: int, counts: tuple[int, ...]) -> np.ndarray:
+    calls, saved = [], np.zeros(len(counts))
+
+    def func(x: np.ndarray) -> float:
+        calls.append(x)
+        return problem.fun(x)
+
+    def scheduling(task: Any, items: list[Any]) -> Iterator[Any]:
+        loads = [np.zeros(count) for count in counts]
+        for item in items:
+            before = len(calls)
+            yield task(item)
+            for load in loads:
+                load[load.argmin()] += len(calls) - before
+        saved[:] += [load.sum() - load.max() for load in loads]
+
+    minimize_clustering(func, problem.bounds, maxfun=maxfun, rng=0, workers=scheduling)
+    return maxfun / (maxfun - saved)
 
 
 def _cluster(n: int, size: int) -> None:
