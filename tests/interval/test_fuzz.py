@@ -14,13 +14,16 @@ import pytest
 from scipy.optimize import minimize
 
 from scipy_ext import TraceError, enclose, minimize_interval
-from scipy_ext._interval import incumbent, region, sieve
+from scipy_ext._interval import explore, incumbent, region, search, sieve
+from scipy_ext._interval.loading import load_nodes
 from scipy_ext._interval.stages import first_order
+from scipy_ext._tape import defined, substitute
+from scipy_ext._tape.linearisation import linearise
 from tests.interval.checks import holds
-from tests.interval.random_problems import Case, random_case
-from tests.tracing.compare import true_value
+from tests.interval.random_problems import FAMILIES, Case, random_case
+from tests.tracing.compare import traced, true_value
 
-PROGRAMS = int(os.environ.get("SCIPY_EXT_FUZZ", 70))
+PROGRAMS = int(os.environ.get("SCIPY_EXT_FUZZ", 105))
 ROUNDING = 1e-9  # what the function's own floating-point error may be, relative to 1 + |value|
 VARIANTS = [
     *({"rule": rule} for rule in "ABD"),
@@ -114,7 +117,7 @@ def check_agreement(results):
     first = results[0]
     # A minimiser need not exist at a jump or at infinity, but a limit of better points does.
     for other in results[1:]:
-        if first.success and other.success:
+        if min(first.upper_bound, other.upper_bound) < math.inf:
             a, b = first.boxes[:, None], other.boxes[None]
             meet = (a[..., 0] <= b[..., 1]) & (b[..., 0] <= a[..., 1])
             assert meet.all(axis=2).any(), "no minimiser in common"
@@ -133,18 +136,19 @@ def check_range(case, found):
 
 
 @contextlib.contextmanager
-def every_stage_and_no_descent(tally):
-    """Build all stages at once and never rest them; keep local searches from hiding a lost box."""
+def stages_and_no_descent(tally, without):
+    """Run the stages from the start and on wide boxes, with no local search to hide a lost one."""
 
     def counted(name, build):
         def built(model):
-            stage = build(model)
+            stage = None if name in without else build(model)
             return stage and _Counted(stage, name, tally)
 
         return built
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sieve, "_NODE_COST", 0.0)
+        patch.setattr(explore, "_batch_size", lambda _, __, left: (2, int(min(max(left, 2), 512))))
         patch.setattr(sieve, "_WORTH", 1e30)
         patch.setattr(sieve, "_gain", lambda *_: 1.0)
         patch.setattr(incumbent.LocalSearch, "improve", lambda *_: 1e9)
@@ -184,11 +188,14 @@ def fuzz(seed, tally):
             raise
         tally["refused"] += 1
         return
-    with every_stage_and_no_descent(tally):
-        results.append(solve(atol=1e-9, rtol=1e-9))
+    # The bounds on the value leave little for the other stages to do, so half the runs lack them.
+    with stages_and_no_descent(tally, ("natural", "value", "quadratic") if seed % 2 else ()):
+        results.append(solve(atol=1e-9, rtol=1e-9, maxfun=600))
     variant = VARIANTS[seed % len(VARIANTS)]
     if "preset" not in variant or not (case.inequalities or case.equalities or any(case.integers)):
-        results.append(solve(**variant))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(search, "_STEP", 1e5)  # so that even a short search is shared out
+            results.append(solve(**variant))
 
     found = witnesses(case, rng)
     tally["witnesses"] += len(found)
@@ -210,6 +217,26 @@ def test_random_problems():
     print(f"{PROGRAMS} problems: {dict(sorted(tally.items()))}")
     assert all(tally[name] > 0 for name in sieve.RECIPES), "a stage was never of use"
     assert tally["status 0"] > 1.5 * PROGRAMS and tally["refused"] < PROGRAMS / 20
+
+
+def test_random_formulas_lie_within_their_tangent_planes():
+    """On wide boxes, where a wrong remainder shows; a search seldom loses a minimiser to one."""
+    for seed in range(FAMILIES.index("formula"), PROGRAMS * len(FAMILIES), len(FAMILIES)):
+        case, rng = random_case(seed), np.random.default_rng(seed)
+        f, n = traced(case.func, case.bounds), len(case.bounds)
+        x, p, q = ([f.graph.input(n * row + i) for i in range(n)] for row in range(3))
+        (plane,) = linearise([f], x, p)
+        rise = sum(slope * (q[i] - p[i]) for i, slope in plane.slopes.items())
+        outputs = [plane.value + plane.remainder + rise]
+        for point, nodes in ((q, [f, defined(f)]), (p, [defined(f)])):
+            outputs += substitute(nodes, dict(zip(x, point, strict=True)))
+
+        box = np.sort(rng.uniform(*np.transpose(case.bounds), (2, 500, n)), axis=0)
+        points = [[rng.uniform(*box)] * 2 for _ in (p, q)]
+        inputs = np.concatenate([box, *points], axis=2).transpose(0, 2, 1)
+        lo, hi = load_nodes("compiled", outputs)(inputs)[0]
+        apart = (lo[0] > hi[1]) | (hi[0] < lo[1])
+        assert not (apart & (lo[2] == 1) & (lo[3] == 1)).any(), f"seed {seed}: {case.source}"
 
 
 def test_the_fuzzer_finds_a_monotonicity_test_that_forgets_the_bounds(monkeypatch):
