@@ -13,7 +13,7 @@ from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from .._protocol.options import check_choice, check_count, check_number
-from .betas import BETAS
+from .betas import BETAS, Beta
 from .box import Box
 from .broyden import Broyden
 from .conjugate import ConjugateGradient, DaiKouRestart, PowellRestart, Restart
@@ -47,17 +47,20 @@ def _conjugate_gradient(box: Box, options: Options) -> Direction:
     if len(given) > 1:
         raise ValueError("preconditioner and hess_inv0 mean the same here: give only one.")
     precondition = _preconditioner(given[0], options[given[0]], n) if given else None
-    restart = _restart(options["restart"], n)
+    restart = _restart(options["restart"], beta, n)
     scaling = bool(options["self_scaling"]) and not given
     return ConjugateGradient(box, beta, restart, precondition, scaling, bool(options["preset"]))
 
 
-def _restart(rule: Any, n: int) -> Restart:
+def _restart(rule: Any, beta: Beta, n: int) -> Restart:
     if isinstance(rule, bool):
         rule = "powell" if rule else None
     if isinstance(rule, numbers.Real):
         return Restart(check_count("restart", rule, 1))
-    rule = check_choice("restart", rule, ("dai-kou", "powell", None), also="a number of steps")
+    rules = ("auto", "dai-kou", "powell", None)
+    rule = check_choice("restart", rule, rules, also="a number of steps")
+    if rule == "auto":  # RN does best with the rule of its own paper
+        rule = "powell" if beta is BETAS["rn"] else "dai-kou"
     return DaiKouRestart(n) if rule == "dai-kou" else PowellRestart() if rule else Restart()
 
 
@@ -159,7 +162,7 @@ _AL_BAALI = {"damping": "al-baali", "gtol": math.sqrt(EPS), "norm": 2, "maxiter"
 CONJUGATE = Family(
     "nonlinear_cg",
     _conjugate_gradient,
-    defaults={"beta": "dk", "restart": "dai-kou", "preconditioner": None, "self_scaling": True},
+    defaults={"beta": "dk", "restart": "auto", "preconditioner": None, "self_scaling": True},
     paper={"beta": "rn", "restart": "powell", "self_scaling": False, "gtol": 1e-6, "maxiter": 5000},
 )
 BROYDEN = Family(

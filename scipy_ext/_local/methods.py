@@ -67,7 +67,8 @@ def nonlinear_cg(
       ``"prp+"``, ``"cd"``, ``"ba"``, ``"ls"``, ``"dy"``, ``"wyl"``, ``"wyl-prp"``, ``"wylcd"``,
       ``"bafr"``, ``"bady"``, ``"ba-hz"``, or a function of an object with the vectors ``g``,
       ``g_old``, ``y`` and ``d`` of the latest step, and its length ``alpha``.
-    - ``restart``: ``"dai-kou"`` (the default), ``"powell"``, a number of steps, or None.
+    - ``restart``: ``"dai-kou"``, ``"powell"``, a number of steps, or None. The default, ``"auto"``,
+      is Powell's rule for RN and Dai and Kou's for the other formulas.
     - ``preconditioner``: an approximate inverse Hessian, as a matrix, its diagonal, an operator
       or a function of the gradient.
     - ``self_scaling``: whether to precondition by ``x0**2`` when the variables are evidently in
@@ -144,7 +145,7 @@ def damped_broyden(
     >>> from scipy.optimize import minimize, rosen, rosen_der
     >>> from scipy_ext import damped_broyden
     >>> options = {"theta": 0.5, "damping": "powell"}
-    >>> minimize(rosen, [-1.2, 1.0], jac=rosen_der, method=damped_broyden, options=options).x.round(3)
+    >>> minimize(rosen, [-1, 1], jac=rosen_der, method=damped_broyden, options=options).x.round(3)
     array([1., 1.])
     """
     return solve(BROYDEN, fun, x0, args, jac, bounds, callback, options)

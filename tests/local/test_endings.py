@@ -136,8 +136,8 @@ def test_a_steady_fall_is_called_unbounded(method):
         lambda x: -gully_jac(x),
         lambda x: 0 * x,
         lambda x: gully_jac(x) * [0, 1],
-        lambda x: gully_jac(x) + [-0.5, 0],
-        lambda x: gully_jac(x) + [0.5, 0],
+        lambda x: gully_jac(x) - np.array([0.5, 0]),
+        lambda x: gully_jac(x) + np.array([0.5, 0]),
     ],
 )
 def test_a_wrong_gradient_is_named_and_the_best_point_kept(method, jac):

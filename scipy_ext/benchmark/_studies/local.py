@@ -34,8 +34,10 @@ _BY_DIFFERENCES = [("damped_bfgs", "BFGS"), ("damped_lbfgs", "L-BFGS-B"), ("nonl
 
 def run(quick: bool = False) -> list[Table]:
     problems = standard(quick)
+    # Moved out of the unit cube, Chebyquad of high degree takes each solver minutes.
+    movable = [p for p in problems if p.name not in ("MGH35-40", "MGH35-100")]
     # The seeds are not among those that the defaults were chosen on.
-    moved = [perturbed(p, seed=11) for p in problems]
+    moved = [perturbed(p, seed=11) for p in movable]
     # CG_DESCENT is an optional peer, which a quick run must do without.
     conjugate = _CONJUGATE[:2] if quick else _CONJUGATE
     pairs = _DENSE + _LIMITED + conjugate
@@ -43,7 +45,7 @@ def run(quick: bool = False) -> list[Table]:
     return [
         _table("Standard starts", problems, pairs + _VARIANTS),
         _table("Perturbed starts", moved, pairs),
-        _table("With bounds", [boxed(p, seed=11) for p in problems], _BOUNDED),
+        _table("With bounds", [boxed(p, seed=11) for p in movable], _BOUNDED),
         _table("1,000 to 1,500 variables", large(quick), _LIMITED + conjugate),
         _table("By finite differences", small, _BY_DIFFERENCES, jac=None),
     ]
