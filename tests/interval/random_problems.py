@@ -13,7 +13,7 @@ from tests.tracing.programs import program
 SMOOTH = [
     *["($ + $)", "($ - $)", "($ * $)", "(K * $)", "($ - K)", "(-$)", "($ * V)"] * 3,
     *["$**2", "$**2", "$**3", "(-V)**3", "$**4", "np.sin($)", "np.cos(3 * $)", "($ / (1 + $**2))"],
-    *["np.exp(-$**2)", "np.exp(np.sin($))", "np.tanh($)", "np.arctan($)", "np.arcsinh($)"],
+    *["np.exp(-($)**2)", "np.exp(np.sin($))", "np.tanh($)", "np.arctan($)", "np.arcsinh($)"],
     *["np.arctan(-V)", "special.ndtr(-V)", "special.erf(-$)", "special.erfc($)", "np.sinc($)"],
     *["special.expit($)", "np.logaddexp($, $)", "np.cosh(V)", "np.sinh(V)", "np.expm1(V)"],
     *["np.exp2(V)", "(x[0]**2 - K * x[0])", "(x[0] * V * x[0])"],

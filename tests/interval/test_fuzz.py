@@ -183,9 +183,9 @@ def fuzz(seed, tally):
 
     try:
         results = [solve()]
-    except (TraceError, ValueError):
-        if not case.source.startswith("import"):  # only programs may raise, or have too many paths
-            raise
+    except (TraceError, ValueError) as error:
+        if not (isinstance(error, TraceError) or case.source.startswith("import")):
+            raise  # only a program can fail on every path
         tally["refused"] += 1
         return
     # The bounds on the value leave little for the other stages to do, so half the runs lack them.
@@ -217,6 +217,11 @@ def test_random_problems():
     print(f"{PROGRAMS} problems: {dict(sorted(tally.items()))}")
     assert all(tally[name] > 0 for name in sieve.RECIPES), "a stage was never of use"
     assert tally["status 0"] > 1.5 * PROGRAMS and tally["refused"] < PROGRAMS / 20
+
+
+def test_a_root_at_its_bound_in_an_equality():
+    """Its slope is infinite there, and NaN in the step towards feasibility would crash `nnls`."""
+    fuzz(1074, Counter())
 
 
 def test_random_formulas_lie_within_their_tangent_planes():
