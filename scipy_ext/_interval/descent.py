@@ -31,7 +31,8 @@ def descend(
     """Return the best point reached from the columns of `starts`, its value, and the steps taken.
 
     `read` maps thin boxes to a gauge's outputs. `bounds` has shape (2, n, lanes). A lane stops when
-    it expects to gain less than `enough`, and all do once the best has waited `patience` steps.
+    it expects to gain under `enough` (relative, for values above 1), and all do once the best has
+    waited `patience` steps.
     """
     n, lanes = starts.shape
     trial = np.array([starts, starts])
@@ -69,17 +70,17 @@ def _advance(
             for i in range(n):
                 slope += v[_G, i] * (trial[0, i, k] - v[_X, i])
                 size += abs(reading[0, 3 + i, k] + reading[1, 3 + i, k])
-            if f < lane[_F] + 1e-4 * min(slope, 0.0) and size < np.inf:
+            if f - 4e-15 * abs(f) < lane[_F] + 1e-4 * min(slope, 0.0) and size < np.inf:
                 _accept(reading, trial, k, v, lane, units)
                 lane[_F], lane[_STEP] = f, 1.0
                 gain = _choose_direction(v, lane, bounds, k, units)
-                small = gain <= enough + 1e-15 * abs(f) and lane[_STORED] > 0
+                small = gain <= enough * max(abs(f), 1.0) and lane[_STORED] > 0
                 lane[_DONE] = small or not 0 < gain < np.inf
             else:  # go to the minimum of the parabola, within limits
                 excess = f - lane[_F] - slope
                 shrink = -0.5 * slope / excess if 0 < excess < np.inf and slope < 0 else 0.25
                 lane[_STEP] *= min(max(shrink, 0.05), 0.5)
-                flat = abs(slope) <= enough + 1e-15 * abs(lane[_F])
+                flat = abs(slope) <= enough * max(abs(lane[_F]), 1.0)
                 lane[_DONE] = flat or lane[_STEP] < 1e-12
             for i in range(n):
                 x = v[_X, i] + (0.0 if lane[_DONE] else lane[_STEP] * v[_D, i])

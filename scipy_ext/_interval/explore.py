@@ -10,11 +10,12 @@ import numpy as np
 from .bisection import bisect
 from .boxes import Boxes, count, cut_off, join, lower_bounds, select, sides, slopes, widths
 from .queue import Queue
-from .sieve import CALL_COST, Sieve
+from .sieve import Sieve
 from .state import Goal, Level, State
 
 _ROUND_COST = 3e6  # nanoseconds of a full round, beside which Python's share is small
 _SWEEPS = 2
+_FREE_COST = 1.5e5  # nanoseconds of work that Python's share of a round would hide anyway
 _BATCH_BYTES = 1 << 19
 
 
@@ -65,7 +66,7 @@ def _batch_size(sieve: Sieve, state: State, evaluations: float) -> tuple[int, in
     vector = 16 if cost < 1e6 else 2
     most = min(max(_ROUND_COST / cost, 4 * vector), _BATCH_BYTES / (32 * len(sieve.spans) + 16))
     most = max(min(most, evaluations), 2)
-    return int(min(max(6 * CALL_COST / cost, vector), most)), int(most)
+    return int(min(max(_FREE_COST / cost, vector), most)), int(most)
 
 
 def _set_aside(boxes: Boxes, state: State, goal: Goal) -> Boxes:

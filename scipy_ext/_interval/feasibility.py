@@ -106,7 +106,8 @@ def _restore(
         norms = np.abs(rows).sum(axis=1)
         if not (np.isfinite(norms).all() and np.isfinite(values).all() and norms.any()):
             return None
-        gap = margin * (np.abs(slopes) @ size + np.abs(values)) * ~gauge.equalities
+        terms = np.abs(np.where(np.isfinite(slopes), slopes, 0.0)) @ size
+        gap = margin * (terms + np.abs(values)) * ~gauge.equalities
         live = norms > 0
         rows = rows[live] / norms[live, None]
         needs = [
@@ -130,6 +131,8 @@ def _shortest(matrix: Array, needs: Array) -> Array | None:
     unit = needs.max()
     if unit <= 0:
         return np.zeros(matrix.shape[1])
+    if not unit < np.inf:  # nnls must never see an empty matrix: it can abort the process
+        return None
     near = needs > -1e4 * unit
     system = np.vstack([matrix[near].T, needs[near] / unit])
     target = np.zeros(len(system))
@@ -147,7 +150,7 @@ def _surround(gauge: Gauge, point: Array, free: NDArray[np.bool_], size: Array) 
     if not gauge.equalities.any():
         return box
     reading = gauge.at(point)
-    slopes = reading.slopes.mean(axis=0)[1:] * free
+    slopes = np.where(free, reading.slopes.mean(axis=0)[1:], 0.0)
     rows = gauge.equalities & slopes.any(axis=1)
     if not 0 < rows.sum() <= free.sum() or not np.isfinite(slopes[rows]).all():
         return box

@@ -16,7 +16,7 @@ from .stages.stage import cost_of
 from .state import Goal, State
 
 LANES = 8  # the compiled arithmetic evaluates this many points for the price of one
-_STEP_COSTS = {"descent": 1e4, "sqp": 6e4}  # nanoseconds of Python for each step
+_DESCENT_COST, _SQP_COST = 1e4, 6e4  # nanoseconds of Python for each step
 _MOST_EFFORT = 3e8
 
 
@@ -40,43 +40,60 @@ class LocalSearch:
 
         With constraints only the first is used. See `descend` for `patience`.
         """
-        model = self._model
-        starts = starts[:, : 1 if model.constraints else int(min(evaluations - 1, starts.shape[1]))]
-        lanes = starts.shape[1]
         if evaluations < 2:
             return 0.0
+        lanes = 1 if self._model.constraints else int(min(evaluations - 1, starts.shape[1]))
+        enough = max(1e-6 * min(goal.gap(1.0), 1e-6), 1e-16)
+        point, value, effort = self._run(
+            state, starts[:, :lanes], enough, evaluations - 1, patience
+        )
+        state.nfev += 1
+        if value < state.best.value:
+            with np.errstate(all="ignore"):
+                found = feasible_near(self._gauge, point)
+            if found.value < state.best.value:
+                state.best = found
+        return effort
+
+    def stationary_point(self, state: State, evaluations: float) -> Array:
+        """Go on from the best point for as long as the slopes show a way, though values do not."""
+        return self._run(state, state.best.point[:, None], 1e-26, evaluations, 0)[0]
+
+    @np.errstate(all="ignore")
+    def _run(
+        self, state: State, starts: Array, enough: float, evaluations: float, patience: int
+    ) -> tuple[Array, float, float]:
+        """Count the evaluations in `state`, and return the point, its value and the effort."""
+        model, lanes = self._model, starts.shape[1]
         integers, bounds = model.integers[:, None], model.finite_bounds[:, :, None]
         starts = np.where(integers, np.rint(starts), starts).clip(*bounds)
         bounds = np.where(integers, starts, bounds)
-        cost = _STEP_COSTS["sqp" if model.constraints else "descent"] + self._cost * -(
-            -lanes // LANES
-        )
-        most = min((evaluations - 1) / lanes - 1, 200 + 10 * model.n, _MOST_EFFORT / cost)
-
-        with np.errstate(all="ignore"):
-            if model.constraints:
-                point, value, steps = self._constrained(starts[:, 0], bounds[:, :, 0], most)
-            else:
-                enough = 1e-6 * goal.gap(0.0)
-                point, value, steps = descend(
-                    self._read, starts, bounds, model.spans, enough, most, patience
-                )
-            if value < state.best.value:
-                found = feasible_near(self._gauge, point)
-                if found.value < state.best.value:
-                    state.best = found
-        state.nfev += steps * lanes + 1
+        cost = (_SQP_COST if model.constraints else _DESCENT_COST) + self._cost * -(-lanes // LANES)
+        most = min(evaluations / lanes - 1, 200 + 10 * model.n, _MOST_EFFORT / cost)
+        if model.constraints:
+            point, value, steps = self._constrained(starts[:, 0], bounds[:, :, 0], enough, most)
+        else:
+            units = model.spans
+            point, value, steps = descend(self._read, starts, bounds, units, enough, most, patience)
+        state.nfev += steps * lanes
         state.njev += steps * lanes
-        return (steps + 8) * cost
+        return point, value, (steps + 8) * cost
 
-    def _constrained(self, start: Array, bounds: Array, most: float) -> tuple[Array, float, int]:
+    def _constrained(
+        self, start: Array, bounds: Array, enough: float, most: float
+    ) -> tuple[Array, float, int]:
         """Return a point, its value if it is all but feasible, and the number of steps."""
         gauge, model = self._gauge, self._model
         path = Path(
             lambda x: gauge.unpack(self._read(np.array([x, x])[:, :, None])[:, :, 0]), start, most
         )
         if (bounds[0] < bounds[1]).any():
-            follow(path, gauge, *np.where(model.integers, bounds, [model.lower, model.upper]))
+            follow(
+                path,
+                gauge,
+                *np.where(model.integers, bounds, [model.lower, model.upper]),
+                max(enough, 1e-17),
+            )
         excess = np.maximum(gauge.lo - path.values[1:], path.values[1:] - gauge.hi)
         scale = np.abs(path.slopes[1:]) @ (np.abs(path.point) + 1)
         value = np.inf if (excess > 1e-4 * scale).any() else path.values[0]

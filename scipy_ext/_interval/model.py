@@ -75,12 +75,16 @@ class Model:
         """Return `nodes` with `point` in the place of `x`."""
         return substitute(nodes, dict(zip(self.x, point, strict=True)))
 
+    def on_whole_box(self, nodes: list[Node]) -> Array:
+        """Return the lower and the upper ends of `nodes` on the search box."""
+        return self.load(nodes)(np.array([self.lower, self.upper])[:, :, None])[0][:, :, 0]
+
     def _settle(self, truths: list[Node]) -> dict[Node, Node]:
         """Map each condition to 1 if it holds on the whole box, and else to a simpler form."""
         if not truths:
             return {}
-        values, _ = self.load(truths)(np.array([self.lower, self.upper])[:, :, None])
-        doubtful = [truth for truth, lo in zip(truths, values[0, :, 0], strict=True) if lo != 1]
+        certain, _ = self.on_whole_box(truths)
+        doubtful = [truth for truth, lo in zip(truths, certain, strict=True) if lo != 1]
         settled = dict.fromkeys(truths, self.graph.constant(1))
         return settled | dict(zip(doubtful, simplify(doubtful), strict=True))
 

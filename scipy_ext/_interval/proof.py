@@ -109,6 +109,7 @@ class Proof:
             batches.append(cut_off(join(chunks), state.best.value))
         return batches
 
+    @np.errstate(over="ignore", invalid="ignore")
     def narrow_enough(self, remaining: list[Boxes]) -> bool:
         """Tell whether the boxes, before they were merged, met `xtol`."""
         xtol = self.goal.xtol

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._protocol.workers import Pool
-from .boxes import Array, central_point, lower_bounds, new_batch, sides, slopes
+from .boxes import Array, cap_values, central_point, lower_bounds, new_batch, sides, slopes
 from .explore import Allowance, explore, sweep
 from .incumbent import LANES, LocalSearch
 from .loading import collector_paused
@@ -51,6 +51,7 @@ class Search:
         self._memory = memory
         self._polished = math.inf  # the best value after the last local search
         self._tried_floor = math.inf
+        self._tried_convexity: tuple[object, float] = None, math.inf
         self._next_restart = 0.0
         self._shared: tuple[Sieve | None, Any] = (None, None)
 
@@ -83,7 +84,9 @@ class Search:
         self.state = state
 
         self._search_locally(goal, limit - state.nfev)
-        if goal.xtol is not None and self.state.closed and not self.state.open:
+        if goal.xtol is None and not self.is_done(goal):
+            self._try_convexity(goal, limit - self.state.nfev)
+        elif goal.xtol is not None and self.state.closed and not self.state.open:
             self._sieve = self._sieve.extended(self.model, _STEP + 4 * state.effort)
             self.state = sweep(self.state, self._sieve, goal, limit - self.state.nfev)
 
@@ -98,6 +101,25 @@ class Search:
             self._descend(state.floor.point[:, None], goal, evaluations, 0)
         elif going and state.open and state.effort >= self._next_restart:
             self._descend(self._promising_points(), goal, evaluations, _PATIENCE)
+
+    def _try_convexity(self, goal: Goal, evaluations: float) -> None:
+        """Bound the whole box by the planes at the best point: that settles a convex problem."""
+        relaxation, best = self._sieve.relaxation, self.state.best.value
+        tried_with, tried_at = self._tried_convexity
+        news = relaxation is not tried_with or best < tried_at - goal.gap(best)
+        if relaxation is None or best == math.inf or not news or evaluations < 3:
+            return
+        self._tried_convexity = relaxation, best
+        state, root = self.state.copy(), new_batch(self.model.lower, self.model.upper)
+        cap_values(root, best)
+        state.nfev += 2
+        with np.errstate(all="ignore"):
+            bound = lower_bounds(relaxation(root, state.best.point)[0])[0]
+            if bound > best - 1e4 * goal.gap(best):
+                root, alive = relaxation(root, self._local.stationary_point(state, evaluations - 2))
+                if alive[0] and lower_bounds(root)[0] >= state.threshold(goal):
+                    state.open, state.closed = [], [chunk(root)]
+        self.state = state
 
     @collector_paused()
     def _begin(self, goal: Goal, evaluations: float) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,9 @@ from .state import Goal, Level, State
 CALL_COST = 25e3  # nanoseconds of Python for each stage of each round
 _ROW_COST = 15.0  # nanoseconds to split, copy and queue one row of one box
 _NODE_COST = 2.5e3  # nanoseconds to derive one node of a stage
-_WORTH = 6.0  # a box that is removed saves about this many rounds of work on one
-_LONGEST_REST = 31  # rounds
+_LEAST_NODES = 300  # what building any stage costs besides
+_WORTH = 10.0  # a box that is removed saves about this many rounds of work on one
+_LONGEST_REST = 15  # rounds
 _SAMPLE = 64  # boxes on which a stage's gain is measured
 
 
@@ -34,6 +36,7 @@ class Recipe(NamedTuple):
 
     build: Callable[[Model], Stage | None]
     size: Callable[[Model], float | None]
+    replaces: str | None = None
 
 
 def _hessian_size(model: Model) -> float:
@@ -47,7 +50,10 @@ RECIPES = {
     "constraints": Recipe(propagation, lambda m: 0 if m.constraints else None),
     ESSENTIAL: Recipe(FirstOrder, lambda m: 0),
     "value": Recipe(propagation, lambda m: None if m.constraints else 3 * m.size),
-    "relaxation": Recipe(Relaxation, lambda m: 6 * m.size if m.constraints else None),
+    "relaxation": Recipe(Relaxation, lambda m: (1 if m.constraints else 8 + m.n) * m.size),
+    "curved relaxation": Recipe(
+        partial(Relaxation, curved=True), lambda m: 3 * _hessian_size(m), replaces="relaxation"
+    ),
     "concavity": Recipe(concavity, lambda m: None if m.constraints else _hessian_size(m)),
     "stationarity": Recipe(stationarity, lambda m: None if m.constraints else 30 * m.size),
     "quadratic": Recipe(QuadraticBound, lambda m: _hessian_size(m) + m.n**3 / 2),
@@ -70,12 +76,18 @@ class Sieve:
         for name, recipe in RECIPES.items():
             if name not in stages:
                 size = recipe.size(model)
-                if size is not None and size * _NODE_COST <= effort:
+                if size is not None and (not size or (size + _LEAST_NODES) * _NODE_COST <= effort):
                     with collector_paused():
                         stages[name] = recipe.build(model)
+                    if recipe.replaces:
+                        stages[recipe.replaces] = None
         if len(stages) == len(self.stages):
             return self
         return replace(self, stages={name: stages[name] for name in RECIPES if name in stages})
+
+    @property
+    def relaxation(self) -> Stage | None:
+        return self.stages.get("curved relaxation") or self.stages.get("relaxation")
 
     def cost(self, state: State) -> float:
         """Estimate the nanoseconds that a round spends on each box."""

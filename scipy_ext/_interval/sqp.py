@@ -41,7 +41,7 @@ class Path:
         self.slopes = (reading.slopes[0] + reading.slopes[1]) / 2
 
 
-def follow(path: Path, gauge: Gauge, lower: Array, upper: Array) -> None:
+def follow(path: Path, gauge: Gauge, lower: Array, upper: Array, ftol: float) -> None:
     """Move `path` towards a local minimum. SLSQP sees scaled functions: it needs them."""
     start, span = path.point, upper - lower
     unit = np.where((span > 0) & (span < np.inf), span, np.abs(start) + 1)
@@ -75,6 +75,6 @@ def follow(path: Path, gauge: Gauge, lower: Array, upper: Array) -> None:
             method="SLSQP",
             bounds=Bounds((lower - start) / unit, (upper - start) / unit),
             constraints=groups,
-            options={"ftol": 1e-12, "maxiter": 60},
+            options={"ftol": ftol, "maxiter": 60},
         )
         at(result.x)

@@ -17,7 +17,24 @@ from typing import NamedTuple
 from .derivatives import gradient
 from .domains import regular
 from .graph import Node, substitute, topological
-from .operations import ABS, ADD, DIV, HULL, LE, LOWER, MUL, NEG, SELECT, SQR, SUB, UPPER
+from .operations import (
+    ABS,
+    ADD,
+    DIV,
+    EQ,
+    HULL,
+    LE,
+    LOGADDEXP,
+    LOWER,
+    MAX,
+    MIN,
+    MUL,
+    NEG,
+    SELECT,
+    SQR,
+    SUB,
+    UPPER,
+)
 
 
 class Plane(NamedTuple):
@@ -73,9 +90,11 @@ def _own_remainder(node: Node, partials: list[tuple[Node, Node]], at: dict[Node,
     plain = node - at[node]
     for arg, k in partials:
         plain -= k * (arg - at[arg])
-    if len(partials) == 1 and sum(arg.varies for arg in node.args) == 1:
+    if op not in (MAX, MIN) and len(partials) == 1 and sum(arg.varies for arg in node.args) == 1:
         return _curved_remainder(node, *partials[0], at, plain)
-    return plain
+    if op in (MAX, MIN):  # nothing remains where one operand wins throughout
+        return SELECT(LOWER(~EQ(a, b)), 0, op(plain, 0))
+    return MAX(plain, 0) if op is LOGADDEXP else plain
 
 
 def _curved_remainder(node: Node, a: Node, k: Node, at: dict[Node, Node], plain: Node) -> Node:

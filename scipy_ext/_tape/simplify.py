@@ -7,6 +7,8 @@ on more: take domains from the original.
 
 from __future__ import annotations
 
+import functools
+
 from . import operations as ops
 from .constants import Named, nearest_float
 from .graph import Node, topological
@@ -36,7 +38,7 @@ def simplify(roots: list[Node]) -> list[Node]:
             args = tuple([image[a] for a in node.args])
             if args != node.args:
                 new = node.graph.apply(node.op, *args)
-            new = rewriter.product(_without_undefined_arm(new))
+            new = rewriter.product(_log_of_exponentials(_without_undefined_arm(new)))
             if node in inside_sum:
                 opened.add(new)
             elif is_linear_step(new):
@@ -62,6 +64,25 @@ def _without_undefined_arm(node: Node) -> Node:
     elif any(arg.op is ops.UNDEFINED for arg in node.args):
         return node.graph.undefined()
     return node
+
+
+def _log_of_exponentials(node: Node) -> Node:
+    """``log(exp(a) + exp(b) + ...)`` is convex, which `logaddexp` shows and the logarithm hides."""
+    if node.op is ops.LOG1P and node.args[0].op is ops.EXP:
+        return ops.LOGADDEXP(0, node.args[0].args[0])
+    if node.op is not ops.LOG or node.args[0].op is not ops.ADD:
+        return node
+    exponents, stack, seen = [], [node.args[0]], set()
+    while stack:
+        term = stack.pop()
+        if term.op is ops.ADD and term not in seen:
+            seen.add(term)
+            stack += term.args
+        elif term.op is ops.EXP or term.rational == 1:
+            exponents.append(term.args[0] if term.args else node.graph.constant(0))
+        else:
+            return node
+    return functools.reduce(ops.LOGADDEXP, exponents)
 
 
 class _Rewriter:

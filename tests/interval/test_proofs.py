@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from mpmath import iv, mp
-from scipy.optimize import minimize
+from scipy.optimize import LinearConstraint, minimize
 
 import scipy_ext as sx
 from scipy_ext import minimize_interval, problems
@@ -231,3 +231,20 @@ def test_enclose(arithmetic):
     assert (values.a, values.b) == (-1, 3)
     with pytest.raises(ValueError, match="undefined"):
         sx.enclose(lambda x: np.sqrt(x[0]), [(-2, -1)], arithmetic=arithmetic)
+
+
+DESIGN = np.random.default_rng(0).normal(size=(24, 9))
+CONVEX = {
+    "logistic regression": (lambda x: np.sum(np.log(1 + np.exp(DESIGN @ x))), ()),
+    "log-sum-exp": (lambda x: np.log(np.sum(np.exp(DESIGN @ x))), ()),
+    "fourth powers": (lambda x: np.sum((DESIGN @ x - 1) ** 4), ()),
+    "portfolio": (lambda x: x @ (DESIGN.T @ DESIGN) @ x, LinearConstraint(np.ones(9), 1, 1)),
+}
+
+
+@pytest.mark.parametrize("name", CONVEX)
+def test_a_convex_problem_needs_few_boxes(name):
+    f, constraints = CONVEX[name]
+    problem = {"bounds": [(-4, 5)] * 9, "constraints": constraints}
+    local = minimize(f, np.zeros(9), method="SLSQP", tol=1e-13, **problem)
+    assert_proves(minimize_interval(f, maxfun=1e5, **problem), local.fun, [local.x], slack=1e-9)

@@ -10,6 +10,7 @@ from scipy_ext._interval.model import Model
 from scipy_ext._interval.problem import Constraint, Problem
 from scipy_ext._interval.sieve import RECIPES
 from scipy_ext._interval.stages import quadratic_hints, relaxation, second_order
+from scipy_ext._interval.stages.curvature import least_eigenvalue
 from scipy_ext._tape import ops
 from tests.tape.expressions import random_expression, variables
 
@@ -182,3 +183,13 @@ def test_simplifying_a_condition_does_not_enlarge_the_domain():
     model = Model(Problem(f, (), np.array([-3.0]), np.array([3.0]), np.zeros(1, bool)), "compiled")
     readings = [model.gauge.at(np.array([point])) for point in (-1.0, 0.5, 2.0)]
     assert [reading.defined for reading in readings] == [True, False, False]
+
+
+@given(st.integers(0, 2**32))
+def test_the_least_eigenvalue_holds_for_every_matrix_between_two(seed):
+    rng = np.random.default_rng(seed)
+    a, b, c = (m + m.T for m in rng.normal(size=(3, 5, 5)))
+    radius = np.abs(b) * rng.choice([0, 1e-3, 1])
+    bound = least_eigenvalue(a - radius, a + radius)
+    assert bound <= np.linalg.eigvalsh(a + radius * np.sign(c))[0]
+    assert bound >= np.linalg.eigvalsh(a)[0] - 1.02 * radius.sum(axis=1).max() - 1e-10

@@ -48,6 +48,7 @@ def test_the_comparison_finds_a_wrong_rewrite():
         (lambda x: x**-12 - 2 * x**-6, (0.5, 2), -1, 3968),
         (lambda x: 2 * x * ops.LOG(x), (0, 1), -2 / np.e, 0),
         (lambda x: x * ops.LOG2(x / 2), (0, 2), -2 / np.e / np.log(2), 0),
+        (lambda x: ops.LOG(1 + ops.EXP(x)), (-900, 900), 0, 900),
         (lambda x: ops.SIN(x) / x, (-1, 1), np.sin(1), 1),
         (lambda x: ops.SELECT(ops.LT(x, 0), x.graph.undefined(), x), (0, 1), 0, 1),
     ],

@@ -1,4 +1,4 @@
-"""Bound a constrained problem through a linear relaxation.
+"""Bound a problem through a linear relaxation.
 
 Each function is enclosed by its tangent planes at a few points of the box. A linear program
 proposes multipliers, and the bound is that of the Lagrangian with those multipliers, in interval
@@ -10,12 +10,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arithmetic import Evaluator
-from ..._tape import ANYTHING, Uncertain, defined
+from ..._tape import ANYTHING, Node, Uncertain, defined, topological
 from ..._tape.linearisation import linearise
-from ..._tape.operations import LOWER, MAX, MEET, MID, MIN, MUL_REV, SELECT, UPPER
+from ..._tape.operations import LOWER, MAX, MEET, MID, MIN, MUL_REV, SELECT, SQR, UPPER
 from ..boxes import Array, Boxes, count, sides
 from ..loading import load_nodes
 from ..model import Model
+from .curvature import curvature_range
 from .simplex import multipliers
 from .stage import Outcome, Rows, cost_of, dot, narrow_linear, on_grid, with_points
 
@@ -23,11 +24,14 @@ _POINTS = 2
 
 
 class Relaxation:
-    """Narrows boxes by the planes at their centres, and at their points nearest the best one."""
+    """Narrows boxes by the planes at their centres, and at their points nearest the best one.
 
-    def __init__(self, model: Model) -> None:
+    With `curved`, the planes also use the eigenvalues of the Hessians, which take longer to get.
+    """
+
+    def __init__(self, model: Model, curved: bool = False) -> None:
         self._n = model.n
-        self._planes, columns = _planes(model)
+        self._planes, columns = _planes(model, curved)
         self._columns = np.array([i for row in columns for i in (-1, *row)], np.int64)
         self._limits = np.array([(-np.inf, np.inf)] + [(c.lo, c.hi) for c in model.constraints])
         self._narrow = _narrowing(model, columns)
@@ -46,20 +50,40 @@ class Relaxation:
         return self._narrow(with_points(relaxed, weights))
 
 
-def _planes(model: Model) -> tuple[Evaluator, list[list[int]]]:
+def _planes(model: Model, curved: bool) -> tuple[Evaluator, list[list[int]]]:
     """Read a box and a point; output each function's offset, and its slopes that are not zero."""
     point = [
         MID(MIN(MAX(model.graph.input(model.n + i), LOWER(x)), UPPER(x)))
         for i, x in enumerate(model.x)
     ]
     outputs, columns = [], []
-    for root, plane in zip(model.roots, linearise(model.roots, model.x, point), strict=True):
+    planes = linearise(model.roots, model.x, point)
+    for number, (root, plane) in enumerate(zip(model.roots, planes, strict=True)):
         columns.append(sorted(plane.slopes))
         slopes = [plane.slopes[i] for i in columns[-1]]
-        offset = dot(slopes, [-point[i] for i in columns[-1]], plane.value + plane.remainder)
+        remainder = plane.remainder
+        if curved and remainder.rational != 0 and _slopes_are_the_gradient(root):
+            partials = model.jacobian[number - 1] if number else model.gradient
+            remainder = _within_curvature(remainder, model, partials, point)
+        offset = dot(slopes, [-point[i] for i in columns[-1]], plane.value + remainder)
         (valid,) = model.at(point, [defined(root)])
         outputs += [SELECT(valid, offset, ANYTHING), *slopes]
     return model.load(outputs), columns
+
+
+def _slopes_are_the_gradient(root: Node) -> bool:
+    return all(node.op is not SELECT for node in topological([root]))
+
+
+def _within_curvature(
+    remainder: Node, model: Model, partials: list[Node], point: list[Node]
+) -> Node:
+    """Use that the remainder is ``d'Hd / 2`` for some Hessian in the box (Taylor's theorem)."""
+    variables, least, most = curvature_range(model, partials)
+    if least == -np.inf:
+        return remainder
+    half_square = 0.5 * sum(SQR(model.x[i] - point[i]) for i in variables)
+    return MEET(remainder, model.graph.constant(Uncertain(least, most)) * half_square)
 
 
 def _narrowing(model: Model, columns: list[list[int]]) -> Evaluator:
