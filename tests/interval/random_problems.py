@@ -24,7 +24,7 @@ JUMPS += ["np.where(V > K, $, $)", "np.where(x[0] > 0, np.sqrt(x[0]), $)"]
 EDGES = ["np.sqrt($ + K)", "np.sqrt(V)", "np.log($ + K)", "np.log1p(-V)", "($ / V)", "np.tan(V)"]
 EDGES += ["np.arcsin(-V / 2)", "np.arccos($)", "np.arctanh(V / 2)", "np.arccosh(V + 2)", "V**1.5"]
 EDGES += ["(x[0] * np.log(x[0]))", "(np.sin(x[0]) / x[0])", "(V + 4)**V", "special.gammaln(V + 4)"]
-EDGES += ["np.log2(V + 2)", "np.log10(V + 2)", "V**-2", "special.gamma(V + 2)"]
+EDGES += ["np.log2(V + 2)", "np.log10(V + 2)", "V**-2", "special.gamma(V + 2.5)"]
 
 FAMILIES = ("program", "formula", "inequality", "equality", "integer", "unbounded", "separable")
 
