@@ -25,6 +25,12 @@ from tests.tracing.compare import traced, true_value
 
 PROGRAMS = int(os.environ.get("SCIPY_EXT_FUZZ", 105))
 ROUNDING = 1e-9  # what the function's own floating-point error may be, relative to 1 + |value|
+# Strong stages leave little for the others to do, so some runs go without them.
+LEFT_OUT = [
+    (),
+    ("natural", "value", "quadratic", "curved relaxation"),
+    ("natural", "value", "quadratic", "curved relaxation", "relaxation"),
+]
 VARIANTS = [
     *({"rule": rule} for rule in "ABD"),
     {"xtol": 1e-3},
@@ -141,7 +147,7 @@ def stages_and_no_descent(tally, without):
 
     def counted(name, build):
         def built(model):
-            stage = None if name in without else build(model)
+            stage = build(model)
             return stage and _Counted(stage, name, tally)
 
         return built
@@ -152,8 +158,9 @@ def stages_and_no_descent(tally, without):
         patch.setattr(sieve, "_WORTH", 1e30)
         patch.setattr(sieve, "_gain", lambda *_: 1.0)
         patch.setattr(incumbent.LocalSearch, "improve", lambda *_: 1e9)
-        for name, recipe in sieve.RECIPES.items():
-            patch.setitem(sieve.RECIPES, name, recipe._replace(build=counted(name, recipe.build)))
+        kept = {name: recipe for name, recipe in sieve.RECIPES.items() if name not in without}
+        recipes = {name: r._replace(build=counted(name, r.build)) for name, r in kept.items()}
+        patch.setattr(sieve, "RECIPES", recipes)
         yield
 
 
@@ -188,8 +195,7 @@ def fuzz(seed, tally):
             raise  # only a program can fail on every path
         tally["refused"] += 1
         return
-    # The bounds on the value leave little for the other stages to do, so half the runs lack them.
-    with stages_and_no_descent(tally, ("natural", "value", "quadratic") if seed % 2 else ()):
+    with stages_and_no_descent(tally, LEFT_OUT[seed % len(LEFT_OUT)]):
         results.append(solve(atol=1e-9, rtol=1e-9, maxfun=600))
     variant = VARIANTS[seed % len(VARIANTS)]
     if "preset" not in variant or not (case.inequalities or case.equalities or any(case.integers)):
