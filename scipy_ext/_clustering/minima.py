@@ -11,7 +11,6 @@ from .problem import Point
 
 EPS = float(np.finfo(float).eps)
 _SAME_POINT = 1e-7
-_NEARBY = 1e-2
 _OUTSIDE = 9.0  # where a merged basin is parked, far from every point of the cube
 
 
@@ -72,6 +71,7 @@ class Catalogue:
         self.units = np.empty((0, objective.n))
         self.values = np.empty(0)
         self.merged_into: dict[int, int] = {}
+        self.nearby = 1e-2  # ends this close are one basin, unless a hill parts them
 
     @property
     def best(self) -> int:
@@ -137,7 +137,7 @@ class Catalogue:
         def nearest(among: np.ndarray) -> int | None:
             return int(np.where(among, distances, np.inf).argmin()) if among.any() else None
 
-        if (index := nearest(distances < _NEARBY)) is not None:
+        if (index := nearest(distances < self.nearby)) is not None:
             if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
                 return index
             if self._hill(basin, index, 0.382) <= 0:

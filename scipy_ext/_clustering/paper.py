@@ -97,6 +97,8 @@ class Global(Multistart):
         super().__init__(objective, local, rng)
         self._sample_size = sample_size or SAMPLE_SIZES[objective.n > 3]
         self._seeds: dict[int, list[np.ndarray]] = {}
+        if local is _version_b:  # its ends scatter along a valley, and must not count as new minima
+            self.catalogue.nearby = 0.1
 
     def iterations(self, x0: np.ndarray | None) -> Iterator[None]:
         if x0 is not None:

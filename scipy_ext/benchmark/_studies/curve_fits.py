@@ -13,8 +13,8 @@ from ._hard_fits import FITS, HardFit
 
 
 def run(quick: bool = False) -> list[Table]:
-    """Fit each model to five sets of noisy data, or one model to one set."""
-    fits, seeds = (FITS[:1], 1) if quick else (FITS, 5)
+    """Fit each model to three sets of noisy data, or one model to one set."""
+    fits, seeds = (FITS[:1], 1) if quick else (FITS, 3)
     rows: list[list[Any]] = []
     for fit in fits:
         ours, local, points, seconds = np.mean([attempt(fit, seed) for seed in range(seeds)], 0)
