@@ -99,7 +99,7 @@ def _restore(
     """Move the `free` variables, by Newton steps, to `margin` inside of all the inequalities."""
     problem, x, scale = gauge.problem, point.copy(), size[free]
     identity = np.eye(len(scale))
-    for _ in range(4):
+    for _ in range(12):
         reading = gauge.at(x)
         values, slopes = reading.values.mean(axis=0)[1:], reading.slopes.mean(axis=0)[1:]
         rows = slopes[:, free] * scale
@@ -122,8 +122,8 @@ def _restore(
         x[free] += step * scale
         x = np.clip(x, problem.lower, problem.upper)
         if np.abs(step).max() < 1e-9:
-            break
-    return x
+            return x
+    return None
 
 
 def _shortest(matrix: Array, needs: Array) -> Array | None:

@@ -10,7 +10,7 @@ import numpy as np
 from .._arithmetic import Evaluator
 from .._tape import ANYTHING, gradient, ops
 from .bisection import bisect
-from .boxes import Boxes, central_point, count, dimension, lower_bounds, sides, slopes
+from .boxes import Boxes, count, dimension, lower_bounds, sides, slopes
 from .queue import Queue
 from .search import Crew, Search
 from .sieve import CALL_COST
@@ -33,23 +33,27 @@ class ModelAlgorithm(Search):
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        """Output a batch that monotonicity has reduced, and the upper bound that each box gives."""
+        """Output a batch that monotonicity has reduced, and each box's centre and upper bound."""
         model, f = self.model, self.problem.objective
         partials = model.guarded(gradient(f, model.x))
         faces = [model.region.downhill(i, slope) for i, slope in enumerate(partials)]
-        level = ops.SELECT(model.defined, f, ANYTHING)
-        return model.load([*faces, f, *partials, level], [ops.MEET(model.defined, 1)])
+        centre = model.region.centre(model.x)
+        level = ops.SELECT(*model.at(centre, [model.defined]), f, ANYTHING)
+        return model.load([*faces, f, *partials, *centre, level], [ops.MEET(model.defined, 1)])
+
+    @cached_property
+    def _list(self) -> Queue:
+        return Queue(self.state.open, math.inf)
 
     def is_done(self, goal: Goal) -> bool:
         return self._finished or not self.state.open
 
     def advance(self, goal: Goal, evaluations: float, crew: Crew) -> None:
-        state = self.state.copy()
-        queue = Queue(state.open, math.inf)
+        state, queue = self.state.copy(), self._list
+        length = len(state.open)
         if state.nfev == 0:
-            self._examine(queue.pop(1), queue, state)
-        length = sum(count(c.boxes) for c in queue.chunks())
-        limit = self.state.effort + max(_STEP, 2e3 * length)
+            length = self._examine(queue.pop(1), queue, state)
+        limit = self.state.effort + max(_STEP, 4e3 * length)
         while queue and state.effort < limit and state.nfev + 2 <= self.state.nfev + evaluations:
             leading = queue.pop(1)
             halves = self._halves(leading, state, goal)
@@ -80,12 +84,12 @@ class ModelAlgorithm(Search):
         values, alive = self._evaluator(boxes)
         state.nfev += count(boxes)
         state.effort += 3 * CALL_COST + 8 * cost_of(self._evaluator)
-        for box, level in zip(sides(boxes).T, values[1, -1].tolist(), strict=True):
-            if level < state.best.value:
-                state.best = Level(level, np.array([central_point(*box.T)] * 2))
+        rows, lowest = boxes.shape[1], values[1, -1].argmin()
+        if values[1, -1, lowest] < state.best.value:
+            state.best = Level(float(values[1, -1, lowest]), values[:, rows:-1, lowest].copy())
         added = 0
         for k in range(count(boxes)):
-            box = values[:, :-1, k : k + 1].copy()
+            box = values[:, :rows, k : k + 1].copy()
             if lower_bounds(box)[0] <= state.best.value:
                 lo, hi = slopes(box)[:, :, 0]
                 monotone = (lo > 0) | (hi < 0)
