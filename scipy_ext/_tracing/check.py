@@ -24,6 +24,7 @@ _MARGIN = 16  # times the spread that rounding errors give in the trials
 _PROBES = 256
 _MOST_PROBED_VALUES = 4_000_000
 _FLAT = {ops.MIN, ops.MAX, ops.SELECT, ops.FLOOR, ops.CEIL, ops.ROUND, ops.LT, ops.LE, ops.SIGN}
+_FADE_SILENTLY = {ops.NDTR, ops.ERFC, ops.EXPIT}  # SciPy sets no floating-point flag
 _POLES = {ops.DIV, ops.POW, ops.LOG, ops.LOG2, ops.LOG10, ops.LOG1P, ops.ATANH}
 
 
@@ -118,6 +119,8 @@ def evaluate(
                 result = points[:, node.value]
             else:
                 result = np.float64(nearest_float(node.value))
+            if op in _FADE_SILENTLY and np.any(result < 1e-300):
+                events.add("underflow")
             if rng and node.varies:  # whole numbers are taken as exact, since most are
                 errors = noise * rng.uniform(-1, 1, len(points))
                 result = result * (1 + errors * ((result % 1 != 0) | (abs(result) > 2**20)))

@@ -91,12 +91,19 @@ def _call_twin(function: Any, args: Any, kwargs: dict[str, Any]) -> Any:
     of_numpy = getattr(function, "__module__", "numpy").startswith("numpy")
     if of_numpy and function not in columns.AS_ON_ARRAYS and any(map(columns.is_pandas, args)):
         return columns.call_on_series(function, name, args, kwargs)
+    kwargs = {k: item for k, item in kwargs.items() if not _changes_nothing(k, item)}
     try:
         return twin(*args, **kwargs)
     except TypeError as error:
         if error.__traceback__ and not error.__traceback__.tb_next:  # the arguments did not fit
             refuse(f"calls {name} with an option that cannot be traced", "Leave the option out.")
         raise
+
+
+def _changes_nothing(option: str, item: Any) -> bool:
+    if option in ("subok", "check_finite"):
+        return True
+    return item is None if option == "out" else item is False and option.startswith("overwrite_")
 
 
 def _call_into(out: Any, function: Any, args: Any, kwargs: dict[str, Any]) -> Any:

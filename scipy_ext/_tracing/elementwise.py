@@ -66,6 +66,16 @@ def _huber(delta: Value, r: Value) -> Value:
     return v.choose(v.less(delta, 0), math.inf, loss)
 
 
+def _pseudo_huber(delta: Value, r: Value) -> Value:
+    loss = v.multiply(delta, v.subtract(binary(ops.HYPOT)(delta, r), delta))
+    return v.choose(v.less(delta, 0), math.inf, loss)
+
+
+def _box_cox(log: Value, power: Value) -> Value:
+    bent = v.divide(unary(ops.EXPM1)(v.multiply(power, log)), power)
+    return v.choose(v.equal(power, 0), log, bent)
+
+
 def _heaviside(a: Value, middle: Value) -> Value:
     step = v.choose(v.less(0, a), 1.0, v.choose(v.less(a, 0), 0.0, middle))
     return v.choose(v.is_invalid(a), math.nan, step)
@@ -146,6 +156,13 @@ RULES: dict[Any, Rule] = {
     special.betaln: _log_beta,
     special.beta: _beta,
     special.huber: _huber,
+    special.pseudo_huber: _pseudo_huber,
+    special.boxcox: lambda a, b: _box_cox(_log(a), b),
+    special.boxcox1p: lambda a, b: _box_cox(unary(ops.LOG1P)(a), b),
+    special.exprel: lambda a: v.choose(v.equal(a, 0), 1.0, v.divide(unary(ops.EXPM1)(a), a)),
+    special.cosm1: lambda a: v.subtract(unary(ops.COS)(a), 1),
+    special.sindg: lambda a: unary(ops.SIN)(v.multiply(a, _pi() / 180)),
+    special.cosdg: lambda a: unary(ops.COS)(v.multiply(a, _pi() / 180)),
     special.exp10: lambda a: v.power(10, a),
     special.exp2: unary(ops.EXP2),
     special.expm1: unary(ops.EXPM1),

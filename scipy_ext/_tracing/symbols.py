@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dis
+import functools
 import itertools
 import math
 import numbers
@@ -14,11 +15,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from . import dispatch, kinds, values
+from .errors import is_library
 from .kinds import FLOAT64, Kind
 from .session import BLACK_BOX, current, refuse, refuse_call
 from .values import SYMBOLIC, Value
 
 _mentions = itertools.count()
+
+
+@functools.cache
+def _sees_through(module: str | None) -> bool:
+    return module != "functools" and is_library(module)
 
 
 def _operator(function: Callable[..., Any], swap: bool = False, rule: Any = None) -> Any:
@@ -116,6 +123,15 @@ class Symbol:
     def _stands_for(self) -> type:
         raise NotImplementedError
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """The type that ``match`` and `functools.singledispatch` go by. Libraries see ours."""
+        if _sees_through(sys._getframe(1).f_globals.get("__name__")):
+            return type(self)
+        if type(self) is Number and len(self.kind) > 1:
+            refuse("asks for the type of a number that depends on a branch", "Convert it by float.")
+        return self._stands_for()
+
     @property
     def dtype(self) -> np.dtype[Any]:
         return np.result_type(*self.kind)
@@ -162,7 +178,7 @@ class Symbol:
 _AS_FUNCTION = {
     *("all", "any", "argmax", "argmin", "argsort", "clip", "cumprod", "cumsum", "diagonal", "dot"),
     *("max", "mean", "min", "nonzero", "prod", "ptp", "ravel", "repeat", "round", "squeeze"),
-    *("std", "sum", "swapaxes", "take", "trace", "var"),
+    *("std", "searchsorted", "put", "choose", "sum", "swapaxes", "take", "trace", "var"),
 }
 
 

@@ -9,7 +9,7 @@ from tests.tracing import applications, objectives, structured
 from tests.tracing.compare import assert_agrees, traced
 
 CASES = [*objectives.case, *structured.case, *applications.case]
-REFUSED = {"hill_curve": "to_numpy", "spline_calibration": "interp1d"}
+REFUSED = {"hill_curve": "to_numpy"}
 
 
 @pytest.mark.parametrize("name, func, bounds, args", CASES, ids=[case[0] for case in CASES])

@@ -87,7 +87,7 @@ REFUSED = [
     (lambda x: integrate.quad(lambda t: x[0] * t, 0, 1)[0], "scipy.integrate.quad.*clustering"),
     (lambda x: integrate.quad(math.cos, 0, x[0])[0], "scipy.integrate.quad"),
     (lambda x: special.jv(1, x[0]), "jv"),
-    (lambda x: np.linalg.eigvalsh(np.diag(x))[0], "eigvalsh"),
+    (lambda x: np.linalg.eigvalsh(x[0] * np.eye(3))[0], "eigvalsh"),
     (lambda x: stats.rice.pdf(x[0], 1), "scipy.stats.rice.pdf"),
     (lambda x: x[0] + np.random.rand(), "random numbers"),  # noqa: NPY002
     (lambda x: x[0] + (random.random() < 1e-9), "random numbers"),

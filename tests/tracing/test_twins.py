@@ -7,7 +7,10 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.integrate
+import scipy.interpolate
 import scipy.linalg
+import scipy.ndimage
+import scipy.signal
 import scipy.spatial  # noqa: F401
 from scipy import special, stats  # noqa: F401
 
@@ -20,6 +23,7 @@ from tests.tracing.compare import assert_agrees, graph_values
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 TWO_ARGUMENTS = {"atan2", "pow", "power", "fmod", "copysign", "hypot", "beta"}
+TWO_ARGUMENTS |= {"fadd", "fsub", "fmul", "fdiv"}
 
 
 @pytest.mark.parametrize("ufunc", [u for u in RULES if u is not np.ldexp], ids=lambda u: u.__name__)
@@ -46,7 +50,7 @@ def test_mpmath(name):
 def test_distribution(name):
     law = getattr(stats, name)
     if not hasattr(law, "pdf"):
-        shapes = (4,) * (name == "binom")
+        shapes = (4,) * name.endswith("binom")
         assert_agrees(
             lambda x: law.pmf([-1, 0, 1, 1.5, 3, 5], *shapes, x[0]) @ np.arange(6), [(-0.2, 1.2)]
         )
@@ -57,6 +61,10 @@ def test_distribution(name):
         assert_agrees(lambda x, m=method: np.arctan(getattr(law, m)(*x)), bounds, count=20)
 
 
+KNOTS = np.array([-1.2, -0.5, 0.1, 0.4, 1.3])
+SPLINE = scipy.interpolate.CubicSpline(KNOTS, [1, 2, 0, 3, 1], bc_type="periodic")
+NORMAL = stats.multivariate_normal([0, 1], [[2, 1], [1, 3]])
+MATRIX = mpmath.matrix([[2, 1], [0.5, 3]])
 EXPRESSIONS = """
 np.nanstd(np.append(x, np.nan), ddof=1), np.array(m, order="F").ravel("K")
 x.sum(initial=2), m.sum(axis=(0, 1)), m.prod(-1), m.max(0, keepdims=True), np.sum(x, where=x > 0)
@@ -86,6 +94,37 @@ np.polynomial.legendre.legval(x[:2], x), np.polynomial.hermite.hermval(x[0], [1,
 np.argsort(m[0]), scipy.linalg.solve_triangular(np.linalg.cholesky(m.T @ m + np.eye(3)).T, m.T)
 stats.entropy(x * x, base=2), scipy.spatial.distance.cityblock(*m)
 scipy.spatial.distance.pdist(m.T, "chebyshev")
+np.polyder(x, 2), np.polyint(x), np.polysub(x[:2], x), np.poly(x[:3]), np.vander(x, 3)
+np.poly1d(x).deriv()(x), np.poly1d(x).integ()(2), np.polynomial.Chebyshev(x, domain=[0, 3])(x)
+np.polynomial.Legendre.fit(KNOTS, KNOTS**3, 2).deriv()(x), special.eval_hermite(3, x)
+special.eval_chebyt(4, x), special.eval_legendre(2, x[0]), special.eval_laguerre(3, x)
+np.gradient(m), np.gradient(m, 0.5, axis=1), np.linalg.matrix_power(m[:, 1:], -2), np.modf(x)
+np.logspace(x[0], 1, 3), np.geomspace(1, 2 + x[0], 4), np.divmod(x, 0.7), math.modf(x[0])
+math.remainder(x[0], 0.7), [i[1] * v for i, v in np.ndenumerate(m)], np.bool_(x[0] > 0)
+np.interp(x, [0.1, 0.9, 0.4], x[:3], period=1), np.searchsorted(KNOTS, x), np.digitize(x, KNOTS)
+x.searchsorted(0.2), np.choose(x > 0, [x, 3]), np.extract(x > 0, x).sum(), np.nanprod(np.sqrt(x))
+np.compress([1, 0, 1], m, 1), (m.T @ m)[np.triu_indices_from(m.T @ m, 1)], np.cov(m, bias=True)
+np.bincount([0, 2, 2, 0, 3, 0], x), np.std(x, dtype=float, out=None), np.array(x, subok=True)
+(lambda y: (np.put(y, [1, -1], [x[0], 2]), np.putmask(y, y > 1, x[:2]), y)[2])(x.copy())
+stats.norm.logcdf(np.minimum(x, 0) * 20)
+scipy.linalg.cho_solve(scipy.linalg.cho_factor(m @ m.T), m), scipy.linalg.cholesky(m @ m.T)
+scipy.linalg.cho_solve(scipy.linalg.cho_factor(m @ m.T, True, check_finite=False), x[:2])
+np.linalg.eigvalsh(m[:, 1:]), np.linalg.solve(np.tri(12) * x[0] + 9 * np.eye(12), np.tile(x, 2))
+scipy.linalg.toeplitz(x, m[1]), scipy.linalg.block_diag(m, x[0]), scipy.linalg.circulant(x)
+scipy.signal.lfilter(x[:2], [2, x[2], x[3]], x), scipy.signal.savgol_filter(x, 5, 2)
+scipy.ndimage.gaussian_filter1d(x, 1.5), scipy.spatial.distance.cosine(*m)
+scipy.spatial.distance.minkowski(*m, 3), scipy.spatial.distance.mahalanobis(*m, np.eye(3) + 1)
+stats.skew(m.T), stats.kurtosis(x), stats.zscore(m, 1), stats.gmean(x + 2), stats.variation(x)
+statistics.stdev(x), statistics.pvariance(x), statistics.median(x), NORMAL.logpdf(m.T)
+scipy.interpolate.CubicSpline(KNOTS, x[:5], bc_type="natural")(x), SPLINE.derivative()(x)
+SPLINE(x), scipy.interpolate.PchipInterpolator(KNOTS, KNOTS**3, extrapolate=False)(x)
+scipy.interpolate.interp1d(KNOTS, KNOTS**4, "cubic", bounds_error=False, fill_value=(3, 4))(x)
+scipy.interpolate.interp1d(KNOTS, KNOTS**2, fill_value="extrapolate")(x)
+scipy.interpolate.UnivariateSpline(KNOTS, KNOTS**4, s=0)(x)
+scipy.interpolate.make_interp_spline(KNOTS, KNOTS**4, 2)(x)
+list(MATRIX * mpmath.matrix(x[:2]) / 2 - MATRIX.T**2 * mpmath.matrix([1, x[2]])), mpmath.norm(x, 1)
+mpmath.det(mpmath.matrix(m[:, 1:].tolist())), list(mpmath.lu_solve(MATRIX, mpmath.matrix(x[:2])))
+mpmath.fsum(x, squared=True), mpmath.npdf(x[0], 1, 2)
 """
 
 

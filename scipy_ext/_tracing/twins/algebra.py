@@ -1,4 +1,4 @@
-"""Products of arrays, differences and polynomials."""
+"""Products of arrays, and differences."""
 
 from __future__ import annotations
 
@@ -7,11 +7,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
-from numpy.polynomial.hermite import hermval
-from numpy.polynomial.hermite_e import hermeval
-from numpy.polynomial.laguerre import lagval
-from numpy.polynomial.legendre import legval
 
 from .. import columns
 from ..arrays import Masked
@@ -23,7 +18,7 @@ from .making import asarray
 from .reductions import total
 
 
-def _on_numbers(function: Callable[..., Any], count: int | None = 2) -> Callable[..., Any]:
+def on_numbers(function: Callable[..., Any], count: int | None = 2) -> Callable[..., Any]:
     """Return the twin that lets NumPy compute on an object array of its `count` operands."""
 
     def objects(operand: Any) -> Any:
@@ -45,7 +40,7 @@ def _on_numbers(function: Callable[..., Any], count: int | None = 2) -> Callable
 
 
 def _product(function: Callable[..., Any]) -> Callable[..., Any]:
-    in_general = _on_numbers(function)
+    in_general = on_numbers(function)
 
     def twin(a: Any, b: Any) -> Any:
         if function is np.matmul:
@@ -63,8 +58,8 @@ _function: Any
 for _function in (np.dot, np.matmul, np.inner):
     twin_of(_function)(_product(_function))
 for _function in (np.tensordot, np.kron, np.convolve, np.correlate):
-    twin_of(_function)(_on_numbers(_function))
-twin_of(np.einsum)(_on_numbers(np.einsum, None))
+    twin_of(_function)(on_numbers(_function))
+twin_of(np.einsum)(on_numbers(np.einsum, None))
 twin_of(np.outer)(lambda a, b: asarray(a).ravel()[:, None] * asarray(b).ravel())
 twin_of(np.vdot)(lambda a, b: np.dot(asarray(a).ravel(), asarray(b).ravel()))
 twin_of(np.trace)(lambda a, offset=0: total(np.diagonal(asarray(a), offset), -1))
@@ -99,18 +94,24 @@ twin_of(np.ediff1d)(lambda ary: diff(asarray(ary).ravel()))
 
 
 @twin_of(np.gradient)
-def gradient(f: Any, spacing: Any = 1.0) -> Any:
+def gradient(f: Any, *spacings: Any, axis: int | None = None) -> Any:
     f = asarray(f, float)
-    if f.ndim != 1:
-        refuse(
-            "takes np.gradient of a matrix, which cannot be traced", "Write out the differences."
-        )
-    h = diff(spacing) if np.ndim(spacing) else np.ones(len(f) - 1) * spacing
+    axes = range(f.ndim) if axis is None else np.ravel(axis).tolist()
+    spacings = spacings if len(spacings) > 1 else (spacings or (1.0,)) * len(axes)
+    slopes = tuple(
+        np.moveaxis(_slopes(np.moveaxis(f, k, -1), spacing), -1, k)
+        for k, spacing in zip(axes, spacings, strict=True)
+    )
+    return slopes if len(slopes) > 1 else slopes[0]
+
+
+def _slopes(f: Any, spacing: Any) -> Any:
+    h = diff(spacing) if np.ndim(spacing) else np.ones(f.shape[-1] - 1) * spacing
     slopes = diff(f) / h
-    inner = (slopes[:-1] * h[1:] + slopes[1:] * h[:-1]) / (h[1:] + h[:-1])
+    inner = (slopes[..., :-1] * h[1:] + slopes[..., 1:] * h[:-1]) / (h[1:] + h[:-1])
     if not np.ndim(spacing):
-        inner = (f[2:] - f[:-2]) / (2 * spacing)
-    return np.concatenate([slopes[:1], inner, slopes[-1:]])
+        inner = (f[..., 2:] - f[..., :-2]) / (2 * spacing)
+    return np.concatenate([slopes[..., :1], inner, slopes[..., -1:]], -1)
 
 
 @twin_of(getattr(np, "trapezoid", None), getattr(np, "trapz", None))
@@ -121,30 +122,15 @@ def trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
     return total(dx * (y[..., 1:] + y[..., :-1]) / 2, -1)
 
 
-@twin_of(np.polyval)
-def polyval(p: Any, x: Any) -> Any:
-    x = asarray(x)
-    result = 0 * x
-    for coefficient in asarray(p.coeffs if isinstance(p, np.poly1d) else p):
-        result = result * x + coefficient
-    return result
-
-
-@twin_of(np.polynomial.polynomial.polyval)
-def power_series(x: Any, c: Any) -> Any:
-    c = asarray(c, float)
-    if c.ndim != 1:
-        refuse("evaluates several polynomials at once, which cannot be traced", "Use a loop.")
-    return polyval(c[::-1], x)
-
-
-for _function in (chebval, legval, hermval, hermeval, lagval):
-    twin_of(_function)(_on_numbers(_function))
 twin_of(np.linalg.multi_dot)(lambda arrays: functools.reduce(np.dot, map(asarray, arrays)))
 
 
 @twin_of(np.linalg.matrix_power)
 def matrix_power(a: Any, n: int) -> Any:
-    if n < 1:
-        refuse("takes a matrix to a power below 1", "Use np.linalg.inv.")
-    return functools.reduce(np.matmul, [asarray(a)] * n)
+    a = np.linalg.inv(asarray(a)) if n < 0 else asarray(a)
+    return functools.reduce(np.matmul, [a] * abs(n), as_array(np.eye(len(a), dtype=a.dtype)))
+
+
+twin_of(getattr(np, "vecdot", None), getattr(np.linalg, "vecdot", None))(
+    lambda a, b, *, axis=-1: total(asarray(a) * asarray(b), axis)
+)

@@ -59,6 +59,10 @@ def _negative(z: Any, *shapes: Any) -> Any:
     return z < 0
 
 
+def _not_positive(z: Any, *shapes: Any) -> Any:
+    return z <= 0
+
+
 def _not_a_count(k: Any, *shapes: Any) -> Any:
     return (k < 0) | (np.floor(k) != k)
 
@@ -74,7 +78,10 @@ def _weibull_sf(z: Any, c: Any = 1) -> Any:
 LAWS = {
     "norm": Law(_normal, cdf=ndtr, sf=lambda z: ndtr(-z)),
     "t": Law(_student),
-    "laplace": Law(lambda z: -abs(z) - math.log(2)),
+    "laplace": Law(
+        lambda z: -abs(z) - math.log(2),
+        cdf=lambda z: np.where(z < 0, np.exp(z) / 2, 1 - np.exp(-z) / 2),
+    ),
     "cauchy": Law(
         lambda z: -np.log(_pi()) - np.log1p(z**2), cdf=lambda z: 0.5 + np.arctan(z) / _pi()
     ),
@@ -91,8 +98,42 @@ LAWS = {
     "weibull_min": Law(lambda z, c: np.log(c) + xlogy(c - 1, z) - z**c, _negative, sf=_weibull_sf),
     "lognorm": Law(
         lambda z, s: _normal(np.log(z) / s) - np.log(s * z),
-        lambda z, s: z <= 0,
+        _not_positive,
         lambda z, s: np.where(z <= 0, 0.0, ndtr(np.log(z) / s)),
+    ),
+    "gumbel_l": Law(lambda z: z - np.exp(z), sf=lambda z: np.exp(-np.exp(z))),
+    "halfnorm": Law(
+        lambda z: _normal(z) + math.log(2), _negative, sf=lambda z: 2 * ndtr(-np.maximum(z, 0))
+    ),
+    "rayleigh": Law(
+        lambda z: np.log(z) - z**2 / 2,
+        _not_positive,
+        sf=lambda z: np.exp(-(np.maximum(z, 0) ** 2) / 2),
+    ),
+    "pareto": Law(
+        lambda z, b: np.log(b) - (b + 1) * np.log(z),
+        lambda z, b: z < 1,
+        sf=lambda z, b: np.maximum(z, 1) ** -b,
+    ),
+    "invgamma": Law(lambda z, a: -(a + 1) * np.log(z) - gammaln(a) - 1 / z, _not_positive),
+    "invgauss": Law(
+        lambda z, mu: _normal((z - mu) / mu / np.sqrt(z)) - 1.5 * np.log(z), _not_positive
+    ),
+    "gennorm": Law(lambda z, b: np.log(b / 2) - gammaln(1 / b) - abs(z) ** b),
+    "skewnorm": Law(
+        lambda z, a: _normal(z) + np.log(2 * ndtr(a * z)), valid=lambda a: np.isfinite(a)
+    ),
+    "geom": Law(
+        lambda k, p: xlog1py(k - 1, -p) + np.log(p),
+        lambda k, p: _not_a_count(k - 1),
+        valid=lambda p: (p > 0) & (p <= 1),
+    ),
+    "nbinom": Law(
+        lambda k, n, p: (
+            gammaln(n + k) - gammaln(k + 1) - gammaln(n) + n * np.log(p) + xlog1py(k, -p)
+        ),
+        _not_a_count,
+        valid=lambda n, p: (n > 0) & (p > 0) & (p <= 1),
     ),
     "poisson": Law(
         lambda k, mu: xlogy(k, mu) - gammaln(k + 1) - mu, _not_a_count, valid=lambda mu: mu >= 0
@@ -190,6 +231,8 @@ def distribution_twin(item: Any, stats: Any) -> Any:
     families = (stats.rv_continuous, stats.rv_discrete)
     if item is stats.multivariate_normal:
         return MultivariateNormal(item)
+    if type(item).__name__ == "multivariate_normal_frozen" and not item.allow_singular:
+        return MultivariateNormal(stats.multivariate_normal, (item.mean, item.cov))
     if isinstance(item, families):
         return Distribution(item)
     if isinstance(getattr(item, "dist", None), families):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import functools
 import random
 import sys
 from collections.abc import Callable
@@ -12,12 +11,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..convert import has_variable
 from ..dispatch import call
 from ..session import refuse
-from . import algebra, making, scientific
+from . import making, polynomials, scientific
 from .distributions import distribution_twin
 from .multiprecision import mpmath_twin
+from .splines import interpolant_twin
 
 Mirror = Callable[[Any], Any]
 
@@ -86,28 +85,6 @@ def _seeded_only(make: Callable[..., Any]) -> Callable[..., Any]:
     return twin
 
 
-def _polynomial(original: Any, *args: Any, **kwargs: Any) -> Any:
-    """Return ``original(*args)``, or what evaluates it if its coefficients are variables."""
-    if not has_variable(args):
-        return _callable_polynomial(call(original, args, kwargs))
-    if len(args) > 1 or kwargs:
-        refuse("makes a polynomial with options", "Use np.polyval.")
-    return functools.partial(algebra.polyval, args[0] if original is np.poly1d else args[0][::-1])
-
-
-def _callable_polynomial(polynomial: Any) -> Any:
-    class Twin(type(polynomial)):  # type: ignore[misc]
-        def __call__(self, x: Any) -> Any:
-            if isinstance(self, np.poly1d):
-                return call(np.polyval, (self.coeffs, x), {})
-            offset, scale = self.mapparms()
-            return call(np.polynomial.polynomial.polyval, (offset + scale * x, self.coef), {})
-
-    twin = copy.copy(polynomial)
-    twin.__class__ = Twin
-    return twin
-
-
 def library_twin(item: Any, module: str, mirror: Mirror) -> Any:
     """Return the twin of `item`, which the library `module` defines, or `item` itself."""
     package = module.partition(".")[0]
@@ -124,10 +101,15 @@ def library_twin(item: Any, module: str, mirror: Mirror) -> Any:
         return mpmath_twin(item, mpmath)
     if package not in ("numpy", "scipy"):
         return item
-    if item is np.poly1d or item is np.polynomial.Polynomial:
-        return functools.partial(_polynomial, item)
-    if type(item) in (np.poly1d, np.polynomial.Polynomial):
-        return _callable_polynomial(item)
+    if any(item is cls for cls in polynomials.CLASSES):
+        return polynomials.Maker(item)
+    if type(item) in polynomials.CLASSES:
+        return polynomials.with_traced_calls(item)
+    if (
+        module.startswith("scipy.interpolate")
+        and (twin := interpolant_twin(item, sys.modules["scipy.interpolate"])) is not item
+    ):
+        return twin
     if isinstance(item, np.vectorize):
         options = {"signature": item.signature, "excluded": item.excluded}
         return making.vectorize(mirror(item.pyfunc), item.otypes, **options)

@@ -76,26 +76,45 @@ def full_like(a: Any, fill_value: Any, dtype: Any = None, shape: Any = None) -> 
 
 
 @twin_of(np.zeros_like, np.empty_like)
-def zeros_like(a: Any, dtype: Any = None, shape: Any = None) -> Any:
+def zeros_like(a: Any, dtype: Any = None, *, shape: Any = None) -> Any:
     return full_like(a, 0.0, dtype, shape)
 
 
 @twin_of(np.ones_like)
-def ones_like(a: Any, dtype: Any = None, shape: Any = None) -> Any:
+def ones_like(a: Any, dtype: Any = None, *, shape: Any = None) -> Any:
     return full_like(a, 1.0, dtype, shape)
 
 
 @twin_of(np.linspace)
-def linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+def linspace(
+    start: Any, stop: Any, num: int = 50, endpoint: bool = True, retstep: bool = False
+) -> Any:
     start, stop = asarray(start, float), asarray(stop, float)
     steps = max(num - 1 if endpoint else num, 1)
     points = [start + k * (stop - start) / steps if k < steps else stop for k in range(num)]
-    return as_array(points)
+    return (as_array(points), (stop - start) / steps) if retstep else as_array(points)
+
+
+@twin_of(np.logspace)
+def logspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True, base: Any = 10.0) -> Any:
+    return base ** linspace(start, stop, num, endpoint)
+
+
+@twin_of(np.geomspace)
+def geomspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+    return start * logspace(0, 1, num, endpoint, stop / start)
 
 
 def fromiter(iter: Any, dtype: Any, count: int = -1) -> Any:
     items = list(iter) if count < 0 else [item for _, item in zip(range(count), iter, strict=False)]
     return call(np.array, (items, dtype), {})
+
+
+def ndenumerate(arr: Any) -> Any:
+    if not has_symbol(arr):
+        return np.ndenumerate(arr)
+    arr = asarray(arr)
+    return ((index, arr[index]) for index in np.ndindex(arr.shape))
 
 
 def vectorize(pyfunc: Any = None, otypes: Any = None, **options: Any) -> Callable[..., Any]:
@@ -150,6 +169,7 @@ class Joiner:
 
 ALWAYS = [
     (np.fromiter, fromiter),
+    (np.ndenumerate, ndenumerate),
     (np.vectorize, vectorize),
     (np.apply_along_axis, apply_along_axis),
     (np.r_, Joiner(np.r_, lambda parts: np.concatenate([np.atleast_1d(p) for p in parts]))),

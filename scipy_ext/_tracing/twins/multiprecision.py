@@ -17,6 +17,7 @@ from .. import kinds, values
 from ..convert import has_symbol, scalar
 from ..session import current, refuse, refuse_call
 from ..symbols import Number
+from . import matrices
 from .python import UFUNCS, TypeTwin, logarithm, single, strict
 
 
@@ -60,12 +61,29 @@ def _pi() -> Number:
     return Number(current().graph.constant(Named.PI), kinds.FLOAT)
 
 
+def _fsum(terms: Any, absolute: bool = False, squared: bool = False) -> Any:
+    sizes = (t**2 if squared else abs(t) if absolute else t for t in map(exact, terms))
+    return sum(sizes, exact(0))
+
+
+def _arithmetic(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    return lambda x, y: function(exact(x), exact(y))
+
+
+_OF_TWO = {
+    "fadd": operator.add,
+    "fsub": operator.sub,
+    "fmul": operator.mul,
+    "fdiv": operator.truediv,
+}
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _function(UFUNCS[name]) for name in UFUNCS.keys() - {"cbrt", "fmod", "lgamma"}},
     **{name: _function(getattr(np, name)) for name in ("floor", "ceil", "sign", "hypot")},
     **dict.fromkeys(("log", "ln"), logarithm(_function(np.log))),
     **dict.fromkeys(("convert", "mpmathify", "re", "conj"), exact),
     **dict.fromkeys(("digamma",), _function(special.psi)),
+    **{name: _arithmetic(function) for name, function in _OF_TWO.items()},
     "power": _function(np.power),
     "fmod": _function(np.mod),
     "nint": _function(np.rint),
@@ -84,10 +102,19 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "csc": lambda x: 1 / FUNCTIONS["sin"](x),
     "sech": lambda x: 1 / FUNCTIONS["cosh"](x),
     "coth": lambda x: 1 / FUNCTIONS["tanh"](x),
+    "csch": lambda x: 1 / FUNCTIONS["sinh"](x),
+    "acot": lambda x: FUNCTIONS["atan"](1 / exact(x)),
+    "frac": lambda x: exact(x) - FUNCTIONS["floor"](x),
+    "fneg": lambda x: -exact(x),
     "factorial": lambda x: FUNCTIONS["gamma"](exact(x) + 1),
-    "fsum": lambda terms: sum(map(exact, terms), exact(0)),
+    "fsum": _fsum,
     "fprod": lambda terms: functools.reduce(operator.mul, map(exact, terms), exact(1)),
     "fdot": lambda a, b: sum(exact(u) * exact(v) for u, v in zip(a, b, strict=True)),
+    "npdf": lambda x, mu=0, sigma=1: (
+        FUNCTIONS["exp"](-(((exact(x) - mu) / sigma) ** 2) / 2)
+        / FUNCTIONS["sqrt"](2 * _pi())
+        / sigma
+    ),
     "polyval": lambda c, x: functools.reduce(lambda y, a: y * x + a, map(exact, c)),
 }
 
@@ -111,12 +138,16 @@ def mpmath_twin(item: Any, mpmath: Any) -> Any:
     for context in (mpmath.mp, mpmath.iv):
         if item is context.mpf:
             return _Mpf("mpf", (), {"original": item})
+        if item is context.matrix:
+            return functools.partial(matrices.matrix, exact)
+        if isinstance(item, context.matrix):
+            return matrices.matrix(exact, item.tolist())
         if hasattr(item, "_mpf_") or hasattr(item, "_mpi_"):
             names = [name for name in CONSTANTS if getattr(context, name, None) is item]
             if names:
                 return CONSTANTS[names[0]]()
         elif callable(item) and not isinstance(item, type):
-            for name, twin in FUNCTIONS.items():
+            for name, twin in (FUNCTIONS | matrices.FUNCTIONS).items():
                 if item in (getattr(context, name, None), vars(mpmath).get(name)):
                     return twin
     if hasattr(item, "_mpi_") or hasattr(item, "_mpf_"):

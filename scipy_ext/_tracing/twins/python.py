@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 import numbers
-import statistics
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -97,7 +96,17 @@ def _plainly(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
 
 
 twin_of(int)(functools.partial(_convert, int))
-for _type in (float, int, bool, np.float64, np.float32, np.longdouble, np.int64, np.int32):
+for _type in (
+    float,
+    int,
+    bool,
+    np.float64,
+    np.float32,
+    np.longdouble,
+    np.int64,
+    np.int32,
+    np.bool_,
+):
     replaces(_type)(TypeTwin(_type.__name__, (), {"original": _type, "dtype": np.dtype(_type)}))
 
 
@@ -277,19 +286,21 @@ for _name in ("isnan", "isinf", "isfinite"):
 for _original in (math.floor, math.ceil, math.trunc):
     _of_math(_original, lambda x, rounding=_original: rounding(number(*single(x))))
 _of_math(math.log, logarithm(_log))
+_of_math(math.modf, lambda x: tuple(map(as_float, np.modf(x))))
+_of_math(math.remainder, lambda x, y: as_float(x) - y * round(as_float(x) / as_float(y)))
 _of_math(math.hypot, _hypot)
 _of_math(math.isclose, _isclose)
 _of_math(math.dist, lambda p, q: _hypot(*[a - b for a, b in zip(p, q, strict=True)]))
 
 
-def _of_iterable(original: Callable[..., Any], twin: Callable[..., Any]) -> None:
+def of_iterable(original: Callable[..., Any], twin: Callable[..., Any]) -> None:
+    """Replace `original` by a function that calls `twin` if an item is a variable."""
+
     @replaces(original)
-    def function(items: Iterable[Any]) -> Any:
+    def function(items: Iterable[Any], *args: Any, **kwargs: Any) -> Any:
         items = list(items)
-        return twin(items) if has_symbol(items) else original(items)
+        return (twin if has_symbol(items) else original)(items, *args, **kwargs)
 
 
-_of_iterable(math.fsum, lambda items: sum(map(as_float, items)))
-_of_iterable(statistics.fmean, lambda items: sum(map(as_float, items)) / len(items))
-_of_iterable(statistics.mean, lambda items: sum(items) / len(items))
+of_iterable(math.fsum, lambda items: sum(map(as_float, items)))
 SUMS = [total, REPLACEMENTS[id(math.fsum)]]

@@ -129,15 +129,19 @@ def mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False)
 
 
 @twin_of(np.var)
-def var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
-    a = asarray(a)
+def var(
+    a: Any, axis: Any = None, dtype: Any = None, *, ddof: float = 0, keepdims: bool = False
+) -> Any:
+    a = asarray(a, dtype)
     squares = (a - mean(a, axis, keepdims=a.ndim > 1)) ** 2
     return total(squares, axis, keepdims=keepdims) / np.maximum(_count(a, axis) - ddof, 0)
 
 
 @twin_of(np.std)
-def std(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
-    return np.sqrt(var(a, axis, ddof=ddof, keepdims=keepdims))
+def std(
+    a: Any, axis: Any = None, dtype: Any = None, *, ddof: float = 0, keepdims: bool = False
+) -> Any:
+    return np.sqrt(var(a, axis, dtype, ddof=ddof, keepdims=keepdims))
 
 
 @twin_of(np.average)
@@ -154,7 +158,10 @@ def average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
 
 
 @twin_of(np.cov)
-def cov(m: Any, y: Any = None, rowvar: bool = True, *, ddof: int = 1) -> Any:
+def cov(
+    m: Any, y: Any = None, rowvar: bool = True, bias: bool = False, ddof: int | None = None
+) -> Any:
+    ddof = int(not bias) if ddof is None else ddof
     parts = [asarray(part, float) for part in (m, y) if part is not None]
     rows = np.vstack([part if rowvar or part.ndim < 2 else part.T for part in parts])
     centred = rows - mean(rows, 1, keepdims=True)
@@ -214,3 +221,18 @@ def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> A
     if ord == 0:
         return total(x != 0, axis, float, keepdims=keepdims)
     return total(abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)
+
+
+@twin_of(getattr(np.linalg, "vector_norm", None))
+def vector_norm(x: Any, *, axis: int | None = None, ord: Any = 2) -> Any:
+    return norm(asarray(x).ravel() if axis is None else x, ord, axis)
+
+
+twin_of(np.nanprod)(lambda a, axis=None: product(np.where(np.isnan(asarray(a)), 1, a), axis))
+
+
+@twin_of(np.bincount)
+def bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
+    bins = np.asarray(x)
+    counts = np.bincount(bins, minlength=minlength)
+    return as_array([total(asarray(weights, float)[bins == k]) for k in range(len(counts))])

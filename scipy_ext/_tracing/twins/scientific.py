@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..convert import as_array
+from ..convert import as_array, has_variable, lower
 from ..dispatch import twin_of
 from ..session import refuse
-from . import algebra, reductions, systems
+from . import algebra, reductions, summaries, systems
 from .making import asarray
 
 
@@ -34,7 +34,9 @@ def log_softmax(x: Any, axis: int | None = None) -> Any:
 
 
 twin_of(special.softmax)(lambda x, axis=None: np.exp(log_softmax(x, axis)))
-twin_of(special.factorial)(lambda n: np.where(n < 0, 0.0, special.gamma(n + 1))[()])
+twin_of(special.factorial)(
+    lambda n: np.where(asarray(n) < 0, 0.0, special.gamma(asarray(n) + 1))[()]
+)
 
 
 def rosen(x: Any) -> Any:
@@ -48,16 +50,6 @@ def cumulative_trapezoid(y: Any, x: Any = None, dx: Any = 1.0, *, initial: Any =
         refuse("calls cumulative_trapezoid on more than a vector", "Use a loop.")
     areas = np.cumsum((dx if x is None else algebra.diff(x)) * (y[1:] + y[:-1]) / 2)
     return areas if initial is None else np.concatenate([[0.0], areas])
-
-
-def entropy(pk: Any, qk: Any = None, base: float | None = None) -> Any:
-    p = asarray(pk) / reductions.total(pk, 0)
-    terms = (
-        special.entr(p)
-        if qk is None
-        else special.rel_entr(p, asarray(qk) / reductions.total(qk, 0))
-    )
-    return reductions.total(terms, 0) / (1 if base is None else math.log(base))
 
 
 _METRICS: dict[str, Callable[[Any], Any]] = {
@@ -96,31 +88,91 @@ def _between(metric: str) -> Callable[[Any, Any], Any]:
     return lambda u, v: _distance(asarray(u, float) - asarray(v), metric)
 
 
+def cosine(u: Any, v: Any) -> Any:
+    return 1 - np.dot(asarray(u), asarray(v)) / (reductions.norm(u) * reductions.norm(v))
+
+
+def mahalanobis(u: Any, v: Any, VI: Any) -> Any:
+    difference = asarray(u) - asarray(v)
+    return np.sqrt(difference @ asarray(VI) @ difference)
+
+
+def lfilter(b: Any, a: Any, x: Any) -> Any:
+    b, a, x = np.atleast_1d(asarray(b, float), asarray(a, float), asarray(x, float))
+    if x.ndim != 1:
+        refuse("calls lfilter on more than a vector", "Use a loop.")
+    y: list[Any] = []
+    for driven in np.convolve(b, x)[: len(x)]:
+        y.append(
+            (driven - sum(c * past for c, past in zip(a[1:], reversed(y), strict=False))) / a[0]
+        )
+    return as_array(y)
+
+
 def _linear_in_y(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return the twin of a rule of quadrature, from its weights."""
+    """Return the twin of a rule of quadrature or a filter, from its weights."""
 
     def twin(y: Any, *args: Any, **options: Any) -> Any:
-        y = asarray(y)
-        if y.ndim != 1 or options.get("initial"):
-            refuse(f"calls {function.__name__} on more than a vector", "Use a loop.")
-        return y @ function(np.eye(len(y)), *args, **options)
+        y, name = asarray(y), function.__name__
+        if y.ndim != 1 or y.dtype != float or has_variable((*args, *options.values())):
+            refuse(f"calls {name} on other variables than one vector of floats", "Write it out.")
+        plain = {option: lower(item) for option, item in options.items()}
+        offset, *weights = [
+            function(e, *lower(args), **plain) for e in np.eye(len(y) + 1, len(y), -1)
+        ]
+        if np.any(offset):
+            refuse(f"calls {name} with a constant to start from or to pad with", "Add it after.")
+        return y @ np.array(weights)
 
     return twin
 
 
+def _rearranging(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return the twin of a function that builds a matrix from its arguments and zeros."""
+
+    def twin(*parts: Any) -> Any:
+        arrays = [asarray(part) for part in parts]
+        ends = np.cumsum([1] + [a.size for a in arrays])
+        places = [
+            np.arange(a.size).reshape(a.shape) + k for a, k in zip(arrays, ends, strict=False)
+        ]
+        return np.concatenate([[0], *[a.ravel() for a in arrays]])[function(*places)]
+
+    return twin
+
+
+_FROM_THE_ORIGINAL = {
+    ("integrate", _linear_in_y): ("simpson", "cumulative_simpson", "romb"),
+    ("ndimage", _linear_in_y): ("gaussian_filter1d", "gaussian_filter", "uniform_filter1d"),
+    ("signal", _linear_in_y): ("savgol_filter", "detrend"),
+    ("linalg", _rearranging): ("toeplitz", "circulant", "hankel", "block_diag"),
+}
 _BY_MODULE: dict[str, dict[str, Any]] = {
     "scipy.optimize": {"rosen": rosen},
     "scipy.integrate": {
         "trapezoid": algebra.trapezoid,
         "cumulative_trapezoid": cumulative_trapezoid,
     },
-    "scipy.stats": {"entropy": entropy},
+    "scipy.stats": summaries.OF_SCIPY_STATS,
     "scipy.linalg": {
-        name: getattr(systems, name) for name in ("det", "inv", "solve", "solve_triangular")
+        name: getattr(systems, name)
+        for name in (
+            "det",
+            "inv",
+            "solve",
+            "solve_triangular",
+            "cho_factor",
+            "cho_solve",
+            "eigvalsh",
+        )
     }
-    | {"norm": reductions.norm},
+    | {"norm": reductions.norm, "cholesky": systems.either_cholesky},
+    "scipy.signal": {"lfilter": lfilter},
+    "scipy.spatial": {"distance_matrix": lambda x, y: cdist(x, y)},
     "scipy.spatial.distance": {"pdist": pdist, "cdist": cdist, "squareform": squareform}
-    | {metric: _between(metric) for metric in _METRICS},
+    | {metric: _between(metric) for metric in _METRICS}
+    | {"cosine": cosine, "mahalanobis": mahalanobis}
+    | {"minkowski": lambda u, v, p=2: reductions.norm(asarray(u) - asarray(v), p)},
 }
 
 
@@ -130,5 +182,6 @@ def register(function: Any) -> None:
     for module, twins in _BY_MODULE.items():
         if name in twins and getattr(sys.modules.get(module), name, None) is function:
             twin_of(function)(twins[name])
-    if name == "simpson" and function.__module__.startswith("scipy.integrate"):
-        twin_of(function)(_linear_in_y(function))
+    for (module, make), names in _FROM_THE_ORIGINAL.items():
+        if name in names and getattr(sys.modules.get(f"scipy.{module}"), name, None) is function:
+            twin_of(function)(make(function))

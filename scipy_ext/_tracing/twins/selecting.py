@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import kinds, values
 from ..arrays import Array
-from ..convert import as_array, boxed, cast, has_variable, lift, split, wrap
+from ..convert import as_array, boxed, cast, genuine, has_variable, lift, split, wrap
 from ..dispatch import call, twin_of
 from ..session import refuse
 from .making import asarray, zeros_like
@@ -62,6 +62,8 @@ def around(a: Any, decimals: int = 0) -> Any:
     return wrap(rounded.items[()], a.kind)
 
 
+twin_of(np.divmod)(lambda a, b: divmod(asarray(a), asarray(b)))
+twin_of(np.modf)(lambda x: (x - np.trunc(asarray(x, float)), np.trunc(asarray(x, float))))
 twin_of(np.fix)(lambda x: call(np.trunc, (x,), {}))
 
 
@@ -169,17 +171,76 @@ twin_of(np.argmax)(_position(np.greater, np.maximum))
 
 
 @twin_of(np.interp)
-def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
-    if has_variable(xp) or np.any(np.diff(xp) <= 0):
-        refuse("interpolates between knots that move or do not increase", "Fix the knots.")
-    x, knots, fp = asarray(x, float), np.asarray(xp, float), asarray(fp, float)
+def interp(
+    x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
+) -> Any:
+    x, knots, fp = asarray(x, float), asarray(xp, float), asarray(fp, float)
+    if period is not None:
+        if has_variable((xp, period)):
+            refuse("interpolates with a period between knots that move", "Fix the knots.")
+        order = np.argsort(np.asarray(knots) % abs(period))
+        x, knots, fp = (
+            x % abs(period),
+            knots[order] % abs(period),
+            fp[np.r_[order[-1], order, order[0]]],
+        )
+        knots = asarray(np.concatenate([knots[-1:] - abs(period), knots, knots[:1] + abs(period)]))
+    if np.any(knots[1:] <= knots[:-1]):
+        refuse("interpolates between knots that may not increase", "Fix the knots.")
     slopes = np.diff(fp) / np.diff(knots)
-
-    def piece(first: int, last: int) -> Any:
-        if last - first == 1:
-            return fp[first] + slopes[first] * (x - knots[first])
-        middle = (first + last) // 2
-        return where(x < knots[middle], piece(first, middle), piece(middle, last))
-
-    inside = where(x > knots[-1], fp[-1] if right is None else right, piece(0, len(knots) - 1))
+    inside = by_interval(x, knots, lambda k: fp[k] + slopes[k] * (x - knots[k]))
+    inside = where(x > knots[-1], fp[-1] if right is None else right, inside)
     return where(x < knots[0], fp[0] if left is None else left, inside)[()]
+
+
+def by_interval(x: Any, knots: Any, piece: Callable[[int], Any]) -> Any:
+    """Return ``piece(k)`` where `x` is between knots k and k + 1. The outer pieces have no end."""
+
+    def between(first: int, last: int) -> Any:
+        if last - first == 1:
+            return piece(first)
+        middle = (first + last) // 2
+        return where(x < knots[middle], between(first, middle), between(middle, last))
+
+    return between(0, len(knots) - 1)
+
+
+@twin_of(np.searchsorted)
+def searchsorted(a: Any, v: Any, side: str = "left") -> Any:
+    """Bisect as NumPy does, which gives its answer for an array out of order, too."""
+    a, v = asarray(a), asarray(v)
+    refuse_nan_in_order(a)
+    if has_variable(a) and v.ndim and np.any(a[1:] < a[:-1]):  # NumPy reuses its last search
+        refuse("searches for several values in an array that may be out of order", "Use a loop.")
+    stays_left = {"left": np.less_equal, "right": np.less}[side]
+
+    def between(low: int, high: int) -> Any:
+        if low == high:
+            return np.full(v.shape, low)
+        middle = (low + high) // 2
+        return where(stays_left(v, a[middle]), between(low, middle), between(middle + 1, high))
+
+    return between(0, len(a))[()]
+
+
+@twin_of(np.digitize)
+def digitize(x: Any, bins: Any, right: bool = False) -> Any:
+    if np.any(np.diff(asarray(bins)) < 0):
+        refuse("digitizes by bins that may not increase", "Use np.searchsorted.")
+    return searchsorted(bins, x, "left" if right else "right")
+
+
+@twin_of(np.choose)
+def choose(a: Any, choices: Any) -> Any:
+    a = asarray(a, int)
+    if np.any((a < 0) | (a >= len(choices))):
+        raise genuine(ValueError("invalid entry in choice array"))
+    return select([a < k + 0.5 for k in range(len(choices))], choices, choices[-1])[()]
+
+
+twin_of(np.extract)(lambda condition, arr: asarray(arr).ravel()[asarray(condition, bool).ravel()])
+
+
+@twin_of(np.putmask, aliasing=True)
+def putmask(a: Any, mask: Any, values: Any) -> None:
+    a[...] = where(asarray(mask).reshape(a.shape), np.resize(asarray(values), a.shape), a)

@@ -59,7 +59,7 @@ for _function in (
     *(np.reshape, np.ravel, np.transpose, np.squeeze, np.expand_dims, np.swapaxes, np.moveaxis),
     *(np.roll, np.flip, np.fliplr, np.flipud, np.rot90, np.tile, np.repeat, np.resize, np.copy),
     *(np.diag, np.diagflat, np.diagonal, np.triu, np.tril, np.take, np.take_along_axis, np.delete),
-    *(np.split, np.array_split, np.hsplit, np.vsplit, np.broadcast_to),
+    *(np.split, np.array_split, np.hsplit, np.vsplit, np.broadcast_to, np.dsplit, np.rollaxis),
     np.lib.stride_tricks.sliding_window_view,
 ):
     twin_of(_function, aliasing=True)(_of_one_array(_function))
@@ -152,3 +152,21 @@ twin_of(np.iterable)(lambda y: ndim(y) > 0)
 twin_of(np.isrealobj)(lambda x: True)
 twin_of(np.iscomplexobj)(lambda x: False)
 twin_of(np.isscalar)(lambda element: not isinstance(element, Array | list | tuple | np.ndarray))
+
+
+twin_of(np.result_type)(lambda *items: np.result_type(*[getattr(a, "dtype", a) for a in items]))
+twin_of(np.argwhere)(lambda a: np.transpose(nonzero(a)))
+twin_of(np.triu_indices_from)(lambda arr, k=0: np.triu_indices(len(arr), k, arr.shape[1]))
+twin_of(np.tril_indices_from)(lambda arr, k=0: np.tril_indices(len(arr), k, arr.shape[1]))
+twin_of(np.diag_indices_from)(lambda arr: np.diag_indices(len(arr), arr.ndim))
+
+
+@twin_of(np.put, aliasing=True)
+def put(a: Any, ind: Any, v: Any) -> None:
+    places = np.arange(a.size)[np.ravel(plain_index(ind))]
+    a[np.unravel_index(places, a.shape)] = np.resize(as_array(v), len(places))
+
+
+@twin_of(np.compress)
+def compress(condition: Any, a: Any, axis: int | None = None) -> Any:
+    return np.take(as_array(a), flatnonzero(condition), axis)

@@ -17,6 +17,7 @@ from ..convert import as_array, genuine, split
 from ..dispatch import twin_of
 from ..session import current, refuse
 from ..symbols import Number
+from ..values import SYMBOLIC
 from .making import asarray
 
 LARGEST_SYSTEM = 10
@@ -75,6 +76,12 @@ def inv(a: Any) -> Any:
 
 @twin_of(np.linalg.solve)
 def solve(a: Any, b: Any) -> Any:
+    a = asarray(a, float)
+    if a.ndim == 2 and len(a) > LARGEST_SYSTEM and not current().catchers():
+        is_zero = np.vectorize(lambda entry: type(entry) not in SYMBOLIC and entry == 0)(a.items)
+        above = np.triu_indices(len(a), 1)
+        if is_zero[above].all() or is_zero.T[above].all():
+            return solve_triangular(a, b, lower=bool(is_zero[above].all()))
     adjugate, determinant = _adjugate(a)
     return adjugate @ asarray(b) / determinant
 
@@ -92,9 +99,36 @@ def cholesky(a: Any) -> Any:
     return factor
 
 
-def solve_triangular(a: Any, b: Any, *, lower: bool = False) -> Any:
+def solve_triangular(a: Any, b: Any, trans: Any = 0, lower: bool = False) -> Any:
     a, x = asarray(a, float), asarray(b, float, copy=True)
+    if trans not in (0, "N"):
+        a, lower = a.T, not lower
     for i in range(len(a)) if lower else reversed(range(len(a))):
         known = slice(0, i) if lower else slice(i + 1, None)
         x[i] = (x[i] - a[i, known] @ x[known] if len(x[known]) else x[i]) / a[i, i]
     return x
+
+
+def either_cholesky(a: Any, lower: bool = False) -> Any:
+    """Return SciPy's factor, which is by default the upper one."""
+    return cholesky(a) if lower else cholesky(asarray(a).T).T
+
+
+def cho_factor(a: Any, lower: bool = False) -> Any:
+    """Return the factor with NaN in the other triangle, where SciPy promises nothing."""
+    used = np.tri(len(a), dtype=bool)
+    return np.where(used if lower else used.T, either_cholesky(a, lower), np.nan), lower
+
+
+def cho_solve(c_and_lower: Any, b: Any) -> Any:
+    c, lower = c_and_lower
+    return solve_triangular(c, solve_triangular(c, b, int(not lower), lower), int(lower), lower)
+
+
+@twin_of(np.linalg.eigvalsh)
+def eigvalsh(a: Any) -> Any:
+    a = asarray(a, float)
+    if a.shape != (2, 2):
+        refuse("calls eigvalsh on a matrix that is not 2 by 2, which cannot be traced")
+    centre, radius = (a[0, 0] + a[1, 1]) / 2, np.hypot((a[0, 0] - a[1, 1]) / 2, a[1, 0])
+    return as_array([centre - radius, centre + radius])
