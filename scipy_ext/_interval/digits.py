@@ -37,7 +37,9 @@ class Digits(NamedTuple):
         """Return the number of decimal digits that the ends share; after the point, below 1."""
         if math.inf in (-self.lower, self.upper) or self.lower == self.upper:
             return math.inf if self.lower == self.upper else 0
-        gap = (Fraction(self.upper) - Fraction(self.lower)) / max(abs(Fraction(self.upper)), 1)
+        gap = (Fraction(self.upper) - Fraction(self.lower)) / max(
+            abs(Fraction(self.upper)), Fraction(1)
+        )
         return max(math.floor(math.log10(gap.denominator) - math.log10(gap.numerator)), 0)
 
 

@@ -88,12 +88,8 @@ class LocalSearch:
             lambda x: gauge.unpack(self._read(np.array([x, x])[:, :, None])[:, :, 0]), start, most
         )
         if (bounds[0] < bounds[1]).any():
-            follow(
-                path,
-                gauge,
-                *np.where(model.integers, bounds, [model.lower, model.upper]),
-                max(enough, 1e-17),
-            )
+            lower, upper = np.where(model.integers, bounds, [model.lower, model.upper])
+            follow(path, gauge, lower, upper, max(enough, 1e-17))
         excess = np.maximum(gauge.lo - path.values[1:], path.values[1:] - gauge.hi)
         scale = np.abs(path.slopes[1:]) @ (np.abs(path.point) + 1)
         value = np.inf if (excess > 1e-4 * scale).any() else path.values[0]

@@ -6,11 +6,15 @@ import contextlib
 import gc
 from collections.abc import Iterator, Sequence
 
+from numba.extending import register_jitable
+
 from .._arithmetic import Evaluator, load
 from .._arithmetic.jit import kernel
 from .._tape import Node, flatten
-from .._tape.tape import assemble
+from .._tape.assembly import HELPERS, assemble
 
+for _helper in HELPERS:
+    register_jitable(_helper)
 _assemble = kernel(assemble)
 
 

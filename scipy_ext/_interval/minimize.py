@@ -32,7 +32,8 @@ from .problem import Problem, separate
 from .proof import Proof
 from .rules import Rule, parse_rule
 from .saving import identity, restore, snapshot
-from .search import QUEUE_BYTES, Crew, Search
+from .search import QUEUE_BYTES, Search
+from .sharing import Crew
 from .state import Goal
 from .statement import as_arguments, read_problem
 from .supervision import Status, Supervisor
@@ -247,9 +248,10 @@ def _read_goal(atol: float, rtol: float, xtol: float | None, as_published: bool)
 
 def _refuse_extras(problem: Problem, **options: Any) -> None:
     given = [name for name, value in options.items() if value is not None]
-    given += ["constraints (or bounds that are no floats)"] * bool(problem.constraints) + [
-        "integrality"
-    ] * bool(problem.integers.any())
+    if problem.constraints:
+        given.append("constraints (or bounds that are no floats)")
+    if problem.integers.any():
+        given.append("integrality")
     if given:
         raise ValueError(
             f"preset='paper' is the published model algorithm, which has no {given[0]}: "

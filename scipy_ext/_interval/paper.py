@@ -12,7 +12,8 @@ from .._tape import ANYTHING, gradient, ops
 from .bisection import bisect
 from .boxes import Boxes, count, dimension, lower_bounds, sides, slopes
 from .queue import Queue
-from .search import Crew, Search
+from .search import Search
+from .sharing import Crew
 from .sieve import CALL_COST
 from .stages.stage import cost_of
 from .state import Goal, Level, State

@@ -13,7 +13,8 @@ from .._tape.constants import nearest_float
 from .boxes import Array, Boxes, count, cut_off, join, sides, widths
 from .merging import coarsen, hull, merge_touching
 from .problem import Problem
-from .search import Crew, Search
+from .search import Search
+from .sharing import Crew
 from .state import Goal
 
 _MOST_OPEN_BOXES = 50_000

@@ -3,39 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
-from .._protocol.workers import Pool
 from .boxes import Array, cap_values, central_point, lower_bounds, new_batch, sides, slopes
-from .explore import Allowance, explore, sweep
+from .explore import sweep
 from .incumbent import LANES, LocalSearch
 from .loading import collector_paused
 from .model import Model
 from .problem import Problem
 from .queue import chunk
 from .rules import Rule
-from .sharing import deal, gather
+from .sharing import STEP, Crew
 from .sieve import Sieve
 from .state import Goal, State
 
-QUEUE_BYTES = 256 << 20
-_STEP = 4e7  # nanoseconds between two looks at the clock, the callback and the keyboard
-_REMOTE_STEP = 6e8  # long enough to hide a round trip through a scheduler
-_REMOTE_BYTES = 2 << 20
+QUEUE_BYTES = 200_000_000
 _PATIENCE = 10  # steps that the other lanes of a restart get after the best has converged
 _LOCAL_SHARE = 0.2  # of the effort goes to local searches from new starts, at most
-
-
-@dataclass(frozen=True)
-class Crew:
-    """The workers of a search. `remote` ones are sent their work, instead of sharing memory."""
-
-    pool: Pool
-    remote: bool
 
 
 class Search:
@@ -53,7 +40,6 @@ class Search:
         self._tried_floor = math.inf
         self._tried_convexity: tuple[object, float] = None, math.inf
         self._next_restart = 0.0
-        self._shared: tuple[Sieve | None, Any] = (None, None)
 
     @cached_property
     def model(self) -> Model:
@@ -79,7 +65,11 @@ class Search:
         if self.state.nfev == 0:
             self._begin(goal, evaluations)
             return
-        state = self._explore(self._reopened(goal), goal, evaluations, crew)
+        state = self.state
+        if not state.open:  # the goal has tightened since its boxes were closed
+            state = replace(state, open=state.closed, closed=[])
+        self._sieve = self._sieve.extended(self.model, state.effort)
+        state = crew.explore(state, self._sieve, goal, evaluations, self._memory)
         state.tidy()
         self.state = state
 
@@ -87,7 +77,7 @@ class Search:
         if goal.xtol is None and not self.is_done(goal):
             self._try_convexity(goal, limit - self.state.nfev)
         elif goal.xtol is not None and self.state.closed and not self.state.open:
-            self._sieve = self._sieve.extended(self.model, _STEP + 4 * state.effort)
+            self._sieve = self._sieve.extended(self.model, STEP + 4 * state.effort)
             self.state = sweep(self.state, self._sieve, goal, limit - self.state.nfev)
 
     def _search_locally(self, goal: Goal, evaluations: float) -> None:
@@ -95,7 +85,7 @@ class Search:
         state, going = self.state, not self.is_done(goal)
         best, gap = state.best.value, goal.gap(state.best.value)
         if best < self._polished - (gap if going else 0):
-            self._descend(state.best.where[0][:, None], goal, evaluations, 0)
+            self._descend(state.best.point[:, None], goal, evaluations, 0)
         elif state.floor.value < min(best - gap, self._tried_floor):
             self._tried_floor = state.floor.value
             self._descend(state.floor.point[:, None], goal, evaluations, 0)
@@ -133,7 +123,7 @@ class Search:
         state.open, state.nfev, state.njev = [chunk(root)], 1, 1
         self.state = state
 
-        start = state.best.where[0][:, None]
+        start = state.best.point[:, None]
         centre = central_point(model.lower, model.upper)[:, None]
         starts = np.hstack([start, centre + model.spans[:, None] * _scatter(model.n)])
         self._descend(starts, goal, evaluations - 1, 0)
@@ -141,7 +131,7 @@ class Search:
     def _promising_points(self) -> Array:
         """Return centres of boxes with low bounds; more of them as the search grows long."""
         boxes = min(self.state.open, key=lambda c: c.least).boxes
-        lanes = LANES * (1 if self.state.effort < _STEP / 4 else 8)
+        lanes = LANES * (1 if self.state.effort < STEP / 4 else 8)
         ranked = lower_bounds(boxes).argsort(kind="stable")
         return central_point(*sides(boxes)[:, :, ranked[:: len(ranked) // (4 * lanes) + 1][:lanes]])
 
@@ -151,31 +141,6 @@ class Search:
         self._polished = state.best.value
         self._next_restart = state.effort + effort / _LOCAL_SHARE
         self.state = state
-
-    def _reopened(self, goal: Goal) -> State:
-        """Return the state, with its closed boxes open again if the goal has tightened."""
-        return (
-            self.state
-            if self.state.open
-            else replace(self.state, open=self.state.closed, closed=[])
-        )
-
-    def _explore(self, state: State, goal: Goal, evaluations: float, crew: Crew) -> State:
-        self._sieve = self._sieve.extended(self.model, state.effort)
-        hands = crew.pool.count
-        effort = min(state.effort / 2, _REMOTE_STEP if crew.remote else _STEP)
-        alone = hands == 1 and not crew.remote
-        if alone or effort < _STEP / 4 or evaluations < 64 * hands:
-            allowance = Allowance(min(effort, _STEP), evaluations, self._memory)
-            return explore(state, self._sieve, goal, allowance)
-
-        if self._shared[0] is not self._sieve:
-            self._shared = self._sieve, crew.pool.share(self._sieve)
-        full = sum(c.boxes.nbytes for c in state.open) > self._memory
-        shares, rest = deal(state, hands, _REMOTE_BYTES if crew.remote else math.inf, full)
-        memory = 0 if full else (_REMOTE_BYTES * 4 if crew.remote else self._memory / hands)
-        allowance = Allowance(effort, evaluations / hands, memory)
-        return gather(state, crew.pool.map(explore, shares, self._shared[1], goal, allowance), rest)
 
 
 @lru_cache(maxsize=64)

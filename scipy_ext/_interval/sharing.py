@@ -7,13 +7,49 @@ on the number of shares.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from .._protocol.workers import Pool
 from .boxes import count
+from .explore import Allowance, explore
 from .queue import Chunk, chunk
-from .state import State
+from .sieve import Sieve
+from .state import Goal, State
+
+STEP = 4e7  # nanoseconds between two looks at the clock, the callback and the keyboard
+_REMOTE_STEP = 6e8  # long enough to hide a round trip through a scheduler
+_REMOTE_BYTES = 2 << 20  # of boxes in a share that is sent
+
+
+class Crew:
+    """The workers of a proof. `remote` ones are sent their work, instead of sharing memory."""
+
+    def __init__(self, pool: Pool, remote: bool) -> None:
+        self._pool = pool
+        self._remote = remote
+        self._handles: dict[int, tuple[Sieve, Any]] = {}  # each sieve is sent only once
+
+    def explore(
+        self, state: State, sieve: Sieve, goal: Goal, evaluations: float, memory: float
+    ) -> State:
+        """Do one step. Steps grow with the search, and the first ones are not worth sharing."""
+        hands = self._pool.count
+        effort = min(state.effort / 2, _REMOTE_STEP if self._remote else STEP)
+        if (hands == 1 and not self._remote) or effort < STEP / 4 or evaluations < 64 * hands:
+            return explore(state, sieve, goal, Allowance(min(effort, STEP), evaluations, memory))
+
+        if id(sieve) not in self._handles:
+            self._handles[id(sieve)] = sieve, self._pool.share(sieve)
+        full = sum(c.boxes.nbytes for c in state.open) > memory
+        shares, rest = deal(state, hands, _REMOTE_BYTES if self._remote else math.inf, full)
+        room = 0 if full else 2 * _REMOTE_BYTES if self._remote else memory / hands
+        allowance = Allowance(effort, evaluations / hands, room)
+        done = self._pool.map(explore, shares, self._handles[id(sieve)][1], goal, allowance)
+        return gather(state, done, rest)
 
 
 def deal(state: State, hands: int, memory: float, full: bool) -> tuple[list[State], list[Chunk]]:

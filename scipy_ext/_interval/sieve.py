@@ -26,6 +26,7 @@ CALL_COST = 25e3  # nanoseconds of Python for each stage of each round
 _ROW_COST = 15.0  # nanoseconds to split, copy and queue one row of one box
 _NODE_COST = 2.5e3  # nanoseconds to derive one node of a stage
 _LEAST_NODES = 300  # what building any stage costs besides
+_MOST_NODES = 1_000_000  # a larger stage would take too much memory
 _WORTH = 10.0  # a box that is removed saves about this many rounds of work on one
 _LONGEST_REST = 15  # rounds
 _SAMPLE = 64  # boxes on which a stage's gain is measured
@@ -72,11 +73,11 @@ class Sieve:
 
     def extended(self, model: Model, effort: float) -> Sieve:
         """Add the stages that take less time to build than the search has taken so far."""
-        stages = dict(self.stages)
+        stages, affordable = dict(self.stages), min(effort / _NODE_COST, _MOST_NODES)
         for name, recipe in RECIPES.items():
             if name not in stages:
                 size = recipe.size(model)
-                if size is not None and (not size or (size + _LEAST_NODES) * _NODE_COST <= effort):
+                if size == 0 or (size and size + _LEAST_NODES <= affordable):
                     with collector_paused():
                         stages[name] = recipe.build(model)
                     if recipe.replaces:

@@ -15,7 +15,7 @@ from .._protocol.progress import Progress
 from .._protocol.result import Result
 from .proof import Proof
 from .saving import snapshot
-from .search import Crew
+from .sharing import Crew
 
 _DEFAULT_EFFORT = 6e10  # estimated nanoseconds, so that the same call always stops at the same box
 _MOST_HISTORY = 2000

@@ -12,7 +12,7 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 from scipy_ext import minimize_interval
-from scipy_ext._interval import minimize, search, state, supervision
+from scipy_ext._interval import minimize, sharing, state, supervision
 from scipy_ext._interval.boxes import new_batch, sides
 from scipy_ext._interval.merging import coarsen, merge_touching
 from tests.interval.checks import assert_proves, assert_valid, holds, tangled
@@ -116,10 +116,10 @@ def test_an_executor_of_processes():
 
 
 def test_no_box_is_lost_when_a_dask_worker_dies(monkeypatch):
-    monkeypatch.setattr(search, "_REMOTE_STEP", 2e7)
+    monkeypatch.setattr(sharing, "_REMOTE_STEP", 2e7)
     with dask_client(processes=True) as client:
         expected = solve(workers=client)
-        victim, gather = next(iter(client.cluster.workers.values())), search.gather
+        victim, gather = next(iter(client.cluster.workers.values())), sharing.gather
         killed = []
 
         def gather_and_kill(*arguments):
@@ -128,7 +128,7 @@ def test_no_box_is_lost_when_a_dask_worker_dies(monkeypatch):
                 os.kill(victim.pid, signal.SIGKILL)
             return gather(*arguments)
 
-        monkeypatch.setattr(search, "gather", gather_and_kill)
+        monkeypatch.setattr(sharing, "gather", gather_and_kill)
         result = solve(workers=client)
     assert killed and summary(result) == summary(expected)
     assert_proves(result, 0, ANSWER)

@@ -153,7 +153,7 @@ def stages_and_no_descent(tally, without):
         return built
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sieve, "_NODE_COST", 0.0)
+        patch.setattr(sieve, "_NODE_COST", 1e-9)
         patch.setattr(explore, "_batch_size", lambda _, __, left: (2, int(min(max(left, 2), 512))))
         patch.setattr(sieve, "_WORTH", 1e30)
         patch.setattr(sieve, "_gain", lambda *_: 1.0)
