@@ -8,6 +8,7 @@ import numpy as np
 from . import outcomes
 from .differences import Differences
 from .direction import Move
+from .inflection import Approach
 from .landscape import Landscape, Point
 from .noise import EPS, scattered_signs
 from .outcomes import Outcome
@@ -45,6 +46,7 @@ class Judge:
         self.differences = gradient if isinstance(gradient, Differences) else None
         self._move: Move | None = None
         self._bowl: float | None = None
+        self._approach = Approach(landscape)
         self._escapes = 0
         self._patience = 20 + min(2 * landscape.typical.size, 200)
         self.forget_records()
@@ -61,6 +63,7 @@ class Judge:
         self._move = move or self._move
         if not math.isfinite(size) and not np.isfinite(point.g).all():
             return outcomes.EDGE
+        self._approach.note(point, size)
         if size <= self._gtol(point) and (finding := self._confirm(point, g)):
             return finding
         if move is None:
@@ -160,6 +163,8 @@ class Judge:
 
     def _look_round(self, point: Point, g: np.ndarray) -> Finding:
         """Probe where the run has no evidence that the gradient is right and the point lowest."""
+        if lower := self._approach.beyond(point):
+            return self._escape(point, lower)
         box = self.landscape.box
         held = (abs(g - point.g) > self._gtol(point)) | (box.lower == box.upper)
         never_moved = self._move is None and not self._escapes

@@ -169,3 +169,26 @@ def test_a_wall_across_the_way_is_reported(method, beyond, words):
 def test_an_undefined_start_has_status_3(method):
     result = minimize(lambda x: np.log(x[0]), [-1], method=method)
     assert (result.status, result.nfev, result.x[0]) == (3, 1, -1)
+
+
+@either_gradient
+@pytest.mark.parametrize("n, height", [(1, 1.0), (2, 0.02), (4, 300.0)])
+def test_a_descent_goes_on_past_an_inflection(method, exact, n, height):
+    turn = np.linalg.qr(np.random.default_rng(n).normal(size=(n, n)))[0]
+
+    def shelf(x):
+        t, *rest = turn @ (x - 2)
+        return height * (4 * t**3 + 3 * t**4 + 5 * np.sum(np.square(rest)))
+
+    def slope(x):
+        t, *rest = turn @ (x - 2)
+        return height * np.append(12 * t**2 * (1 + t), 10 * np.array(rest)) @ turn
+
+    start = 2 + np.full(n, 0.4) @ turn
+    result = minimize(shelf, start, jac=slope if exact else None, method=method)
+    assert_finds(result, 2 - turn[0], 1e-3)
+
+
+def test_a_flat_minimum_is_not_taken_for_an_inflection(method):
+    result = minimize(lambda x: (x[0] - 2) ** 4 + (x[1] - x[0]) ** 2, [2.6, 1.0], method=method)
+    assert_finds(result, [2, 2], 0.03)
