@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._protocol.options import check_count, check_number
+from .._protocol.options import check_count, check_number, check_rng
 from .._protocol.result import Result
 from .._protocol.workers import open_workers
 from .box import Box
@@ -136,7 +136,7 @@ def global_curve_fit(
     seconds = 60.0 if maxtime is None else check_number("maxtime", maxtime, 0)
     if not (jac is None or callable(jac)):
         raise TypeError(f"jac is {jac!r}: give a function, or None for central differences.")
-    generator = np.random.default_rng(rng)
+    generator = check_rng(rng)
     fit = Fit(data, box, find_linear(data, box, generator), jac)
     found = _search(fit, guess, generator, maxfun, workers, disp)
     with np.errstate(all="ignore"):  # trial parameters overflow, and that is no news to the user

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._protocol.checkpoint import Checkpoint, CheckpointError, fingerprint
+from .._protocol.options import check_rng
 from .objective import Objective, Record
 from .problem import Problem
 
@@ -24,7 +25,7 @@ class Journal:
 
     def choose_seed(self, rng: Any) -> int:
         """Return the seed that `rng` gives. With ``rng=None``, a resumed run keeps its own."""
-        self._seed = int(np.random.default_rng(rng).integers(2**62))
+        self._seed = int(check_rng(rng).integers(2**62))
         if self._arrays is not None:
             if rng is not None and self._seed != self._arrays["seed"]:
                 raise self._refusal("it was written with another rng")

@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from .._local import damped_bfgs
+from .._local.cusps import is_cusp
 from .._local.unirandi import Walk, unirandi
 from .._protocol.options import check_choice
 from .descent import confirm, descend
@@ -21,6 +22,7 @@ from .trail import Trail
 LocalSearch = Callable[[Trail, float, int], Basin]
 
 _MOST_MODELLED = 20  # variables; beyond this a model costs more time than it saves evaluations
+_CUSP_BLUR = 2e-3  # how closely the lowest point on the floor of a cusp is located
 _WITHOUT_GRADIENT = ("nelder-mead", "powell", "cobyla", "cobyqa")
 _WITH_BOUNDS = (*_WITHOUT_GRADIENT, "l-bfgs-b", "tnc", "slsqp", "trust-constr")
 _WITH_HESSIAN = ("newton-cg", "dogleg", "trust-ncg", "trust-exact", "trust-krylov")
@@ -101,23 +103,32 @@ def random_walk(trail: Trail, radius: float, seed: int) -> Basin:
         radius = 1e-5
     if walk.is_level:
         return Basin(trail.best, Kind.PLATEAU)
-    if _is_bottomless(trail):
-        return Basin(trail.best, Kind.FALLING)
     bends = [bend for bend in bends if 0 < bend < np.inf] or [0.0]
-    return Basin(trail.best, Kind.MINIMUM, accuracy=10 * float(np.median(bends[-5 * n :])))
+    accuracy = 10 * float(np.median(bends[-5 * n :]))
+    for values in _approaches(trail):
+        if _is_bottomless(values):
+            return Basin(trail.best, Kind.FALLING)
+        if is_cusp(values[:3] - trail.best.value):
+            for _ in walk.along_cusp(np.ones(n)):
+                pass
+            return Basin(trail.best, Kind.MINIMUM, accuracy=accuracy, blur=_CUSP_BLUR)
+    return Basin(trail.best, Kind.MINIMUM, accuracy=accuracy)
 
 
-def _is_bottomless(trail: Trail) -> bool:
-    """Tell whether each tenfold approach to the best point gains as much as the one before."""
+def _approaches(trail: Trail) -> Iterator[np.ndarray]:
+    """Yield the values, if finite, on two lines that close in on the best point tenfold a step."""
     best = trail.best
     inward = np.where(best.u < 0.5, 1.0, -1.0)
     for direction in (inward, -inward):
         values = np.array([trail(best.u + 10.0**power * direction) for power in range(-5, -10, -1)])
         if (values < np.inf).all():
-            gains = -np.diff(values)
-            if gains[0] > 1e3 * EPS * abs(values[0]) and (gains[1:] > 0.8 * gains[:-1]).all():
-                return True
-    return False
+            yield values
+
+
+def _is_bottomless(values: np.ndarray) -> bool:
+    """Tell whether each step of an approach gains as much as the one before."""
+    gains = -np.diff(values)
+    return bool(gains[0] > 1e3 * EPS * abs(values[0]) and (gains[1:] > 0.8 * gains[:-1]).all())
 
 
 def start_walk(trail: Trail, seed: int) -> Walk:

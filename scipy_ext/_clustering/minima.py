@@ -10,7 +10,6 @@ from .objective import Objective
 from .problem import Point
 
 EPS = float(np.finfo(float).eps)
-_SAME_POINT = 1e-7
 _OUTSIDE = 9.0  # where a merged basin is parked, far from every point of the cube
 
 
@@ -31,6 +30,7 @@ class Basin:
     kind: Kind = Kind.UNCONFIRMED
     model: tuple[np.ndarray, np.ndarray] | None = None
     accuracy: float = 0.0  # how far the value may be above the basin's true minimum
+    blur: float = 1e-7  # ends closer than this are one point
 
     @property
     def tolerance(self) -> float:
@@ -138,7 +138,8 @@ class Catalogue:
             return int(np.where(among, distances, np.inf).argmin()) if among.any() else None
 
         if (index := nearest(distances < self.nearby)) is not None:
-            if distances[index] < _SAME_POINT or self._objective.remaining <= 0:
+            blur = max(basin.blur, self.basins[index].blur)
+            if distances[index] < blur or self._objective.remaining <= 0:
                 return index
             if self._hill(basin, index, 0.382) <= 0:
                 return index

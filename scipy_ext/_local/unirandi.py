@@ -12,10 +12,18 @@ from scipy.optimize import OptimizeResult
 from .._protocol.bounds import parse_bounds
 from .._protocol.callback import wrap_callback
 from .._protocol.objective import BudgetSpent, Objective
-from .._protocol.options import check_choice, check_count, check_number, check_start, scipy_method
+from .._protocol.options import (
+    check_choice,
+    check_count,
+    check_number,
+    check_rng,
+    check_start,
+    scipy_method,
+)
 from .._protocol.progress import Progress
 from .._protocol.result import Result
 from . import outcomes
+from .cusps import follow_floor, is_cusp
 from .outcomes import Outcome
 
 _CONVERGED = Outcome(0, "Optimization terminated successfully: no step above xatol gains fatol.")
@@ -101,7 +109,7 @@ def unirandi(
     objective, wants_stop = Objective(fun, args, maxfun), wrap_callback(callback)
 
     with np.errstate(all="ignore"), Progress(disp, "unirandi") as bar:
-        walk = Walk(objective.value, x.clip(lower, upper), lower, upper, np.random.default_rng(rng))
+        walk = Walk(objective.value, x.clip(lower, upper), lower, upper, check_rng(rng))
         path, nit = [(walk.x, walk.f)], 0
 
         def after_iteration() -> bool:
@@ -187,6 +195,15 @@ class Walk:
             if (reach <= _EPS * abs(self.x) + 1e-300).all() or (reach.max() <= xatol and is_calm):
                 return
 
+    def is_on_cusp(self, sizes: np.ndarray) -> bool:
+        """Tell whether the function rises from here like a root of the distance."""
+        step = sizes * np.where(self.x + 1e-5 * sizes < self._upper, 1, -1)
+        return is_cusp(np.array([self._try(share * step) for share in (1e-5, 1e-6, 1e-7)]))
+
+    def along_cusp(self, sizes: np.ndarray) -> Iterator[None]:
+        """Follow the floor of a cusp, in variables of these `sizes`."""
+        return follow_floor(self._visit, lambda: self.x, sizes * self._free, self._rng)
+
     def _line_search(self, step: np.ndarray) -> tuple[int, float]:
         """Go along `step` or against it, doubling while the value falls.
 
@@ -204,13 +221,19 @@ class Walk:
 
     def _try(self, step: np.ndarray) -> float:
         """Take `step` if it leads downhill. Return the change in value, taken or not."""
-        x = np.minimum(np.maximum(self.x + step, self._lower), self._upper)
-        f = self.f if np.array_equal(x, self.x) else self._evaluate(x)
-        change = 0.0 if f == self.f else f - self.f
+        before = self.f
+        f = self._visit(self.x + step)
+        change = 0.0 if f == before else f - before
         self.is_level &= change in (0, math.inf)
-        if change < 0:
-            self.x, self.f = x, f
         return change
+
+    def _visit(self, x: np.ndarray) -> float:
+        """Return the value at `x`, kept inside the bounds, and move there if it is lower."""
+        x = np.minimum(np.maximum(x, self._lower), self._upper)
+        f = self.f if np.array_equal(x, self.x) else self._evaluate(x)
+        if f < self.f:
+            self.x, self.f = x, f
+        return f
 
     def _evaluate(self, x: np.ndarray) -> float:
         f = self._value(x)
@@ -243,7 +266,11 @@ def _iterations(
         yield from walk.adaptive(sizes, xatol, fatol)
     while True:
         f = walk.f
-        yield from walk.adaptive(np.maximum(sizes, 0.1 * abs(walk.x)) / 1000, xatol, fatol)
+        tenths = np.maximum(sizes, 0.1 * abs(walk.x))
+        yield from walk.adaptive(tenths / 1000, xatol, fatol)
+        if walk.is_on_cusp(10 * tenths):
+            yield from walk.along_cusp(10 * tenths)
+            return  # another walk would only gain by landing on the floor more exactly
         if not f - walk.f > fatol:
             return
 

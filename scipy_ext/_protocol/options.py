@@ -124,6 +124,15 @@ def check_count(name: str, value: Any, low: int = 0) -> int:
     return int(number)
 
 
+def check_rng(rng: Any) -> np.random.Generator:
+    """Return the generator that the argument ``rng`` gives."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        remedy = "give a whole number of at least 0, a numpy.random.Generator, or None"
+        raise type(error)(f"rng is {rng!r}: {remedy}.") from None
+
+
 def check_start(x0: Any) -> np.ndarray:
     """Return `x0` as a new vector of finite floats."""
     if np.iscomplexobj(x0):

@@ -188,3 +188,19 @@ def test_the_papers_algorithm(local):
     assert_allclose(res.xl, WELLS_MINIMA, atol=1e-5)
     assert len(res.samples) == 200 * res.nit and res.nit >= 2
     assert len(res.samples) < res.nfev_paper < res.nfev < len(res.samples) + 1000
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_sloping_floor_of_a_cusp_is_followed_to_its_end(seed):
+    def crevasse(x):
+        return 40 * abs(x[1] - np.sin(x[0] / 3)) ** 0.5 + 0.05 * abs(x[0] - 2)
+
+    res = minimize_clustering(crevasse, [(-1, 6), (-2, 2)], rng=seed)
+    assert res.success
+    assert_allclose(res.xl, [[2, np.sin(2 / 3)]], atol=1e-2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_cusp_in_each_variable_is_one_minimum(seed):
+    res = minimize_clustering(lambda x: np.sum(abs(x + 0.4) ** 0.5), [(-2, 3)] * 3, rng=seed)
+    assert_allclose(res.xl, [[-0.4] * 3], atol=1e-6)

@@ -83,3 +83,15 @@ def test_inside_scipys_global_methods():
     hopped = basinhopping(wells, [-1, -1], niter=1, minimizer_kwargs=local)
     sampled = shgo(wells, WELLS_BOX, n=16, sampling_method="sobol", minimizer_kwargs=local)
     assert_allclose([hopped.x, sampled.x], [WELLS_MINIMA[0]] * 2, atol=1e-5)
+
+
+def test_the_walk_does_not_rest_on_the_sloping_floor_of_a_cusp():
+    res = walk(lambda x: 20 * abs(x[0] * x[1] - 2) ** 0.5 + abs(x[0] - 3), [1, 1], maxfun=30_000)
+    assert res.success
+    assert_allclose(res.x, [3, 2 / 3], atol=1e-2)
+
+
+@pytest.mark.parametrize("rng, error", [("seven", TypeError), (-1, ValueError)])
+def test_a_bad_seed_is_named(rng, error):
+    with pytest.raises(error, match=r"rng is .*: give a whole number"):
+        walk(wells, [0, 0], rng=rng)
