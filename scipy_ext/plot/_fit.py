@@ -19,7 +19,7 @@ _CURVE_POINTS = 1000
 
 def fit(
     f: Callable[..., ArrayLike],
-    xdata: ArrayLike,
+    xdata: Any,
     ydata: ArrayLike,
     popt: ArrayLike,
     rivals: ArrayLike = (),
@@ -61,10 +61,11 @@ def fit(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['data', 'best fit', 'rival 1']
     """
-    xdata, y = np.asarray(xdata, dtype=float), np.asarray(ydata, dtype=float).ravel()
+    xdata, y = _as_the_model_takes(xdata), np.asarray(ydata, dtype=float).ravel()
     fits = _parameters(popt, rivals)
     errors = None if sigma is None else _errors(sigma, y.size)
-    x = xdata.ravel() if xdata.size == y.size else np.arange(y.size, dtype=float)
+    has_axis = isinstance(xdata, np.ndarray) and xdata.size == y.size
+    x = xdata.ravel() if has_axis else np.arange(y.size, dtype=float)
     models = [np.ravel(f(xdata, *params)) for params in fits]
     if models[0].size not in (1, y.size):
         raise ValueError(f"f gives {models[0].size} values for the {y.size} of ydata.")
@@ -81,10 +82,16 @@ def fit(
         handles += main.plot(*curve, linestyle=line_style(i), label=label, **style)
         panel.plot(x, (y - model) / (1 if errors is None else errors), **dots, **style)
     legend_above(main, handles)
-    main.set(xlabel="x" if xdata.size == y.size else "point", ylabel="y")
+    main.set(xlabel="x" if has_axis else "point", ylabel="y")
     panel.axhline(0, color="0.3", linewidth=0.8)
     panel.set_ylabel("residual" if errors is None else r"residual / $\sigma$")
     return main
+
+
+def _as_the_model_takes(xdata: Any) -> Any:
+    """Return numbers as an array. A DataFrame or any other object reaches the model as it is."""
+    is_array = isinstance(xdata, list | tuple) or hasattr(xdata, "__array__")
+    return np.asarray(xdata, dtype=float) if is_array and not hasattr(xdata, "columns") else xdata
 
 
 def _parameters(popt: ArrayLike, rivals: ArrayLike) -> np.ndarray:
@@ -124,10 +131,10 @@ def _panels(ax: Axes | Sequence[Axes] | None) -> tuple[Axes, Axes]:
 
 
 def _smooth_curve(
-    f: Callable[..., ArrayLike], xdata: np.ndarray, params: np.ndarray
+    f: Callable[..., ArrayLike], xdata: Any, params: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Return the model between the data too, where rivals differ; None if it has no such values."""
-    if xdata.ndim != 1:
+    if not isinstance(xdata, np.ndarray) or xdata.ndim != 1:
         return None
     known = xdata[np.isfinite(xdata)]
     x = np.union1d(known, np.linspace(known.min(), known.max(), _CURVE_POINTS))

@@ -140,6 +140,15 @@ def test_fit_of_models_with_no_values_between_the_data(model, xdata):
     assert list(panel.lines[0].get_ydata()) == [0, 1, 2]
 
 
+@pytest.mark.parametrize("kind", ["dict", "DataFrame"])
+def test_fit_of_a_model_that_names_its_columns(kind, ax):
+    table = {"dose": np.array([1.0, 2.0, 4.0]), "mass": np.array([2.0, 2.0, 1.0])}
+    if kind == "DataFrame":
+        table = pytest.importorskip("pandas").DataFrame(table)
+    plot.fit(lambda d, a: a * d["dose"] / d["mass"], table, [1, 2, 9], [2], ax=ax)
+    assert_array_equal(ax.lines[-1].get_xydata(), [[0, 1], [1, 2], [2, 8]])
+
+
 @pytest.mark.parametrize(
     ("draw", "words"),
     [
