@@ -14,7 +14,7 @@ import pytest
 from scipy.optimize import minimize
 
 from scipy_ext import TraceError, enclose, minimize_interval
-from scipy_ext._interval import explore, incumbent, region, search, sieve
+from scipy_ext._interval import explore, incumbent, region, sharing, sieve
 from scipy_ext._interval.loading import load_nodes
 from scipy_ext._interval.stages import first_order
 from scipy_ext._tape import defined, substitute
@@ -200,7 +200,7 @@ def fuzz(seed, tally):
     variant = VARIANTS[seed % len(VARIANTS)]
     if "preset" not in variant or not (case.inequalities or case.equalities or any(case.integers)):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(search, "_STEP", 1e5)  # so that even a short search is shared out
+            patch.setattr(sharing, "STEP", 1e5)  # so that even a short search is shared out
             results.append(solve(**variant))
 
     found = witnesses(case, rng)
@@ -234,7 +234,10 @@ def test_random_formulas_lie_within_their_tangent_planes():
     """On wide boxes, where a wrong remainder shows; a search seldom loses a minimiser to one."""
     for seed in range(FAMILIES.index("formula"), PROGRAMS * len(FAMILIES), len(FAMILIES)):
         case, rng = random_case(seed), np.random.default_rng(seed)
-        f, n = traced(case.func, case.bounds), len(case.bounds)
+        try:
+            f, n = traced(case.func, case.bounds), len(case.bounds)
+        except TraceError:  # floats can tell -0.0 from 0.0, and real numbers cannot
+            continue
         x, p, q = ([f.graph.input(n * row + i) for i in range(n)] for row in range(3))
         (plane,) = linearise([f], x, p)
         rise = sum(slope * (q[i] - p[i]) for i, slope in plane.slopes.items())
