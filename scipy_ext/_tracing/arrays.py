@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import convert, dispatch, kinds, values
 from .kinds import Kind
-from .session import ACTIVE
+from .session import ACTIVE, current, refuse
 from .symbols import Number, Symbol, number, refuse_number
 from .values import SYMBOLIC
 
@@ -40,6 +40,16 @@ class Array(Symbol):
     @property
     def shape(self) -> tuple[int, ...]:  # type: ignore[override]
         return self.items.shape
+
+    @shape.setter
+    def shape(self, shape: Any) -> None:
+        if type(self) is not Array or current().plan.rewriting:  # a join could not undo it
+            refuse("assigns to the shape of an array", "Use reshape.")
+        self.items = self.items.reshape(shape)
+
+    @property
+    def flags(self) -> Any:
+        return self.items.flags
 
     @property
     def flat(self) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from . import convert, values
 from .arrays import Array, Items, Masked
+from .errors import is_library
 from .kinds import BOOL_, Kind
 from .session import refuse
 
@@ -22,10 +23,12 @@ AS_ON_ARRAYS = {
     *(np.median, np.average, np.nansum, np.nanmean, np.einsum, np.polyval, np.interp, np.all),
     *(np.any, np.shape, np.size, np.ndim, np.sort, np.zeros_like, np.ones_like, np.full_like),
     *(np.percentile, np.quantile, np.cov, np.corrcoef, np.select, np.atleast_1d, np.isscalar),
+    *(np.convolve, np.append, np.polyfit, np.gradient, np.linalg.lstsq, np.count_nonzero),
 }
 # What NumPy leaves to the method of the Series.
 METHODS = {np.sum: "sum", np.mean: "mean", np.var: "var", np.std: "std", np.prod: "prod"}
 METHODS |= {np.max: "max", np.amax: "max", np.min: "min", np.amin: "min", np.clip: "clip"}
+METHODS |= {np.cumsum: "cumsum", np.cumprod: "cumprod"}
 
 
 class Column(Array):
@@ -49,6 +52,10 @@ class Column(Array):
             return self.to_numpy()[int(places)]
         return Column(self.items[places.to_numpy()], self.kind, places.index)
 
+    def __getattr__(self, name: str) -> Any:
+        is_label = not name.startswith("_") and not hasattr(self._stands_for(), name)
+        return self[name] if is_label and name in self.index else super().__getattr__(name)
+
     def __setitem__(self, key: Any, item: Any) -> None:
         if key is not Ellipsis:
             refuse("writes into a Series", _WAY_OUT)
@@ -63,9 +70,12 @@ class Column(Array):
     def _stands_for(self) -> type:
         return sys.modules["pandas"].Series
 
+    def _missing(self) -> Array:
+        return Array(np.frompyfunc(values.is_invalid, 1, 1)(self.items), BOOL_)
+
     def _skipping(self, neutral: float) -> tuple[Any, Any]:
         """Return the values with `neutral` for NaN, and how many are not NaN."""
-        missing = Array(np.frompyfunc(values.is_invalid, 1, 1)(self.items), BOOL_)
+        missing = self._missing()
         return np.where(missing, neutral, self.to_numpy()), len(self) - missing.sum()
 
     def to_numpy(self) -> Array:
@@ -76,7 +86,7 @@ class Column(Array):
     def copy(self, order: Any = "C") -> Column:
         return Column(self.items.copy(), self.kind, self.index)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Column:
+    def astype(self, dtype: Any, order: str = "K", *, copy: bool = True) -> Column:
         return labelled(self.to_numpy().astype(dtype), self.index)
 
     def dot(self, other: Any) -> Any:
@@ -90,6 +100,42 @@ class Column(Array):
 
     def clip(self, lower: Any = None, upper: Any = None) -> Column:
         return labelled(np.clip(self.to_numpy(), lower, upper), shared_index([self, lower, upper]))
+
+    add, sub, mul, div = Array.__add__, Array.__sub__, Array.__mul__, Array.__truediv__
+
+    @property
+    def iloc(self) -> _ByPlace:
+        return _ByPlace(self)
+
+    def shift(self, periods: int = 1) -> Column:
+        source = np.arange(len(self)) - periods
+        inside = (source >= 0) & (source < len(self))
+        return labelled(np.where(inside, self.to_numpy()[source % len(self)], np.nan), self.index)
+
+    def diff(self, periods: int = 1) -> Any:
+        return self - self.shift(periods)
+
+    def _running(self, function: Callable[[Any], Any], neutral: float) -> Column:
+        results = function(self._skipping(neutral)[0])
+        return labelled(np.where(self._missing(), np.nan, results), self.index)
+
+    def cumsum(self) -> Column:
+        return self._running(np.cumsum, 0)
+
+    def cumprod(self) -> Column:
+        return self._running(np.cumprod, 1)
+
+    def cummax(self) -> Column:
+        return self._running(np.maximum.accumulate, -np.inf)
+
+    def fillna(self, value: float) -> Column:
+        return labelled(np.where(np.isnan(self.to_numpy()), value, self.to_numpy()), self.index)
+
+    def dropna(self) -> Any:
+        return self[~self._missing()]
+
+    def median(self) -> Any:
+        return np.median(self.dropna())
 
     def sum(self) -> Any:
         return self._skipping(0)[0].sum()
@@ -112,6 +158,32 @@ class Column(Array):
 
     def min(self) -> Any:
         return np.nanmin(self.to_numpy())
+
+
+class _ByPlace:
+    """The ``iloc`` of a Column."""
+
+    def __init__(self, column: Column) -> None:
+        self._column = column
+
+    def __getitem__(self, key: Any) -> Any:
+        found = self._column.to_numpy()[key]
+        return labelled(found, self._column.index[key]) if np.ndim(found) else found
+
+
+def in_users_code() -> bool:
+    """Tell whether the user's code called the caller, directly or by ``table.name``."""
+    frame: Any = sys._getframe(2)
+    if frame.f_code.co_name in ("__getattr__", "_item"):
+        frame = frame.f_back
+    return not is_library(frame.f_globals.get("__name__"))
+
+
+def with_variables(item: Any) -> Any:
+    """Return a Series of objects as a Column if it holds variables."""
+    if not is_pandas(item) or item.ndim != 1 or not convert.has_symbol(item.to_numpy()):
+        return item
+    return labelled(item.to_numpy(), item.index)
 
 
 def is_pandas(item: Any) -> bool:

@@ -136,6 +136,7 @@ def operate(function: Callable[..., Any], *operands: Any) -> Any:
         return NotImplemented
     operand_values, operand_kinds = zip(*parts, strict=True)
     kind = kinds.of_result(function, *operand_kinds)
+    _refuse_wrapping(kind, operands)
     if function is operator.pow and kind & kinds.INT:
         kind |= kinds.FLOAT  # for a negative exponent
     if kind & kinds.NATIVE and (function in _DIVISIONS or function is operator.pow):
@@ -149,11 +150,21 @@ def operate(function: Callable[..., Any], *operands: Any) -> Any:
     return number(result, kind)
 
 
+def _refuse_wrapping(kind: Kind, operands: Any) -> None:
+    """Refuse an integer result that NumPy would keep in a type which wraps around early."""
+    for item in operands if np.int64 in kind else ():
+        dtype = getattr(item, "dtype", None)
+        if isinstance(dtype, np.dtype) and dtype.kind in "iu" and dtype not in (np.int32, np.int64):
+            refuse(f"computes in {dtype}, which wraps around", "Convert the data to int.")
+
+
 def _may_fail(value: Any) -> bool:
     return type(value) is not Node or value.op is ops.FLOOR or current().analysis.can_fail(value)
 
 
 def _is_array_like(item: Any) -> bool:
+    if getattr(type(item), "__array_ufunc__", True) is None:
+        return False
     return isinstance(item, list | tuple | range) or hasattr(type(item), "__array__")
 
 
@@ -190,6 +201,7 @@ def _call_ufunc(ufunc: Any, operands: Any, dtype: Any = None, **options: Any) ->
         parts = [(convert.cast(a, kind, kinds.BOOL_), kinds.BOOL_) for a, kind in parts]
     operand_values, operand_kinds = zip(*parts, strict=True)
     kind = kinds.of_result(ufunc, *operand_kinds)
+    _refuse_wrapping(kind, operands)
     rule, index = _rule(ufunc, kind), None
     if np.ndarray in map(type, operand_values):
         if np.broadcast(*map(convert.boxed, operand_values)).size > MOST_NODES:

@@ -139,6 +139,7 @@ RULES: dict[Any, Rule] = {
     np.greater_equal: lambda a, b: v.less_equal(b, a),
     np.equal: v.equal,
     np.not_equal: _differ,
+    np.signbit: lambda a: v.less(a, 0),
     np.isnan: v.is_nan,
     np.isfinite: lambda a: v.invert(v.is_nonfinite(a)),
     np.isinf: lambda a: v.both(v.is_nonfinite(a), v.invert(v.is_nan(a))),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import columns, convert, kinds
-from .arrays import checked_place
+from .arrays import Array, checked_place
 from .regions import join, join_calls
 from .symbols import Number, Symbol
 from .twins.python import SUMS
@@ -38,7 +38,15 @@ def _is_table(item: Any) -> bool:
     return columns.is_pandas(item) or bool(sparse and sparse.issparse(item))
 
 
+def _times(a: Any, b: Any) -> Any:
+    """Return ``a * b``, which for a sparse matrix is the product."""
+    sparse = sys.modules.get("scipy.sparse") if type(b) is Array else None
+    return _matmul(a, b) if sparse and sparse.isspmatrix(a) else a * b
+
+
 def _matmul(a: Any, b: Any) -> Any:
+    if isinstance(a, Symbol) and _is_table(b) and not columns.is_pandas(b):
+        return a @ b.toarray()
     if not isinstance(b, Symbol) or isinstance(a, Symbol) or not _is_table(a):
         return a @ b
     if not columns.is_pandas(a):
@@ -62,5 +70,6 @@ HOOKS = {
     **{f"_{cls.__name__}_": CellType(cls) for cls in (list, set, dict)},
     "_item_": CellType(_item),
     "_matmul_": CellType(_matmul),
+    "_times_": CellType(_times),
     "_dot_": CellType(_dot),
 }

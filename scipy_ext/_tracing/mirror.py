@@ -24,6 +24,7 @@ from . import catching, convert, loops, regions
 from .arrays import Array
 from .columns import is_pandas
 from .errors import is_library
+from .frames import private_copy
 from .hooks import HOOKS
 from .rewrite import rewritten
 from .session import Session
@@ -96,7 +97,7 @@ class Mirror:
         if isinstance(item, _OPEN_CONTAINERS) or not is_library(cls.__module__):
             return self._object(item)
         if is_pandas(item):
-            return item.copy()
+            return private_copy(item)
         if isinstance(getattr(item, "py_func", None), types.FunctionType):  # from numba
             return self(item.py_func)
         named = cls is not np.vectorize and (isinstance(item, type) or hasattr(item, "__name__"))

@@ -237,8 +237,8 @@ class _Regions(ast.NodeTransformer):
 
     def visit_BinOp(self, node: Any) -> Any:
         self.generic_visit(node)
-        is_product = isinstance(node.op, ast.MatMult)
-        return _call("_matmul_", node, node.left, node.right) if is_product else node
+        hook = {ast.MatMult: "_matmul_", ast.Mult: "_times_"}.get(type(node.op))
+        return _call(hook, node, node.left, node.right) if hook else node
 
     def visit_Attribute(self, node: Any) -> Any:
         self.generic_visit(node)

@@ -74,6 +74,7 @@ class Session:
         self.sourceless: set[CodeType] = set()  # the user's code that could not be rewritten
         self.numpy_raises = False  # outside the function, by np.seterr
         self.single_precision = False
+        self.formats_as_nan = False  # "%f" has printed a variable
         self._uncertain: dict[Hashable, Node] = {}
         self._serial = 0
 

@@ -28,6 +28,15 @@ def _sees_through(module: str | None) -> bool:
     return module != "functools" and is_library(module)
 
 
+class _Text(str):
+    """The text of a variable. It may go into a message, but may decide nothing."""
+
+    def _refuse(self, *args: Any) -> NoReturn:
+        refuse("reads the text of a variable", "Use the number itself.")
+
+    __eq__ = __ne__ = __hash__ = __getitem__ = __contains__ = _refuse
+
+
 def _operator(function: Callable[..., Any], swap: bool = False, rule: Any = None) -> Any:
     """Return the method of an operator. `rule` does the commonest case without the dispatch."""
     may_raise = function in (operator.truediv, operator.pow)  # on Python's floats
@@ -126,7 +135,10 @@ class Symbol:
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         """The type that ``match`` and `functools.singledispatch` go by. Libraries see ours."""
-        if _sees_through(sys._getframe(1).f_globals.get("__name__")):
+        frame = sys._getframe(1)
+        if frame.f_code.co_name == "__instancecheck__":  # of an abstract class
+            frame = frame.f_back or frame
+        if _sees_through(frame.f_globals.get("__name__")):
             return type(self)
         if type(self) is Number and len(self.kind) > 1:
             refuse("asks for the type of a number that depends on a branch", "Convert it by float.")
@@ -161,8 +173,8 @@ class Symbol:
 
     conj = conjugate
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
-        result = dispatch.call(np.array if copy else np.asarray, (self, dtype), {})
+    def astype(self, dtype: Any, order: str = "K", *, copy: bool = True) -> Any:
+        result = dispatch.call(np.array if copy else np.asarray, (self, dtype), {"order": order})
         return result[()] if type(self) is Number else result
 
     def reshape(self, *shape: Any, **options: Any) -> Any:
@@ -192,11 +204,15 @@ class Number(Symbol):
         self.value = value
         self.kind = kind
 
+    def __repr__(self) -> str:
+        return _Text(super().__repr__())
+
     def __bool__(self) -> bool:
         return values.decide(truth(self.value, self.kind))
 
     def __float__(self) -> float:
         if _is_formatting(sys._getframe(1)):
+            current().formats_as_nan = True
             return math.nan
         return refuse_number()
 

@@ -5,24 +5,37 @@ import pytest
 
 from scipy_ext import problems
 from scipy_ext._tracing import TraceError, trace, trace_vector
-from tests.tracing import applications, objectives, structured
+from tests.tracing import applications, everyday, models, objectives, structured
 from tests.tracing.compare import assert_agrees, traced
 
-CASES = [*objectives.case, *structured.case, *applications.case]
-REFUSED = {"hill_curve": "to_numpy"}
+CASES = [*objectives.case, *structured.case, *applications.case, *everyday.case, *models.case]
+REFUSED = {
+    "quadratic_form_with_matrices": "matrix",
+    "variable_projection": "normal equations",
+    "weighted_columns": "to_numpy",
+    "heated_rod": "10 rows",
+    "memoised": "without its cache",
+    "impedance": "complex",
+    "design_of_experiment": "pinv",
+    "bessel_window": "j0",
+    "voigt_line": "voigt_profile",
+    "spectrum": "rfft",
+}
 
 
 @pytest.mark.parametrize("name, func, bounds, args", CASES, ids=[case[0] for case in CASES])
 def test_graph_is_the_function(name, func, bounds, args):
     if name in REFUSED:
-        with pytest.raises(TraceError, match=rf"applications.py, line \d+ .*{REFUSED[name]}"):
+        with pytest.raises(TraceError, match=rf"\w+\.py, line \d+ .*{REFUSED[name]}"):
             traced(func, bounds, args)
     else:
         assert_agrees(func, bounds, args, count=20)
 
 
 def test_nearly_all_trace():
-    assert len(CASES) >= 150 and len(REFUSED) <= 0.02 * len(CASES)
+    """Except for the models, which were written to find what is missing."""
+    ordinary = [name for name, *_ in CASES[: -len(models.case)]]
+    assert len(ordinary) >= 200 and len(REFUSED.keys() & ordinary) <= 0.02 * len(ordinary)
 
 
 @pytest.mark.parametrize("collection", problems.COLLECTIONS)

@@ -11,7 +11,7 @@ import scipy.interpolate
 import scipy.linalg
 import scipy.ndimage
 import scipy.signal
-import scipy.spatial  # noqa: F401
+import scipy.spatial
 from scipy import special, stats  # noqa: F401
 
 from scipy_ext._tracing import trace_vector
@@ -124,6 +124,9 @@ scipy.interpolate.UnivariateSpline(KNOTS, KNOTS**4, s=0)(x)
 scipy.interpolate.make_interp_spline(KNOTS, KNOTS**4, 2)(x)
 list(MATRIX * mpmath.matrix(x[:2]) / 2 - MATRIX.T**2 * mpmath.matrix([1, x[2]])), mpmath.norm(x, 1)
 mpmath.det(mpmath.matrix(m[:, 1:].tolist())), list(mpmath.lu_solve(MATRIX, mpmath.matrix(x[:2])))
+np.linalg.lstsq(np.vander(KNOTS, 2), x[:5], rcond=None)[1], np.polyfit(KNOTS, x[1:], 2)
+stats.linregress(x, x**2)[:3], stats.linregress(x, x**2).stderr, stats.t(4, *x[:2]).ppf(0.9)
+stats.gamma.var(2, scale=x[0]), scipy.signal.convolve(x[:2], x, "same"), np.unwrap(9 * m)
 mpmath.fsum(x, squared=True), mpmath.npdf(x[0], 1, 2)
 """
 

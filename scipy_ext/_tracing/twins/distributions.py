@@ -71,6 +71,10 @@ def _beyond_unit(z: Any, *shapes: Any) -> Any:
     return (z < 0) | (z > 1)
 
 
+def _bent_log(z: Any, c: Any) -> Any:
+    return np.where(c == 0, z, np.log1p(c * z) / c)
+
+
 def _weibull_sf(z: Any, c: Any = 1) -> Any:
     return np.exp(-(np.maximum(z, 0) ** c))
 
@@ -120,8 +124,16 @@ LAWS = {
         lambda z, mu: _normal((z - mu) / mu / np.sqrt(z)) - 1.5 * np.log(z), _not_positive
     ),
     "gennorm": Law(lambda z, b: np.log(b / 2) - gammaln(1 / b) - abs(z) ** b),
-    "skewnorm": Law(
-        lambda z, a: _normal(z) + np.log(2 * ndtr(a * z)), valid=lambda a: np.isfinite(a)
+    "skewnorm": Law(lambda z, a: _normal(z) + np.log(2 * ndtr(a * z)), valid=np.isfinite),
+    "genextreme": Law(
+        lambda z, c: (c - 1) * _bent_log(z, -c) - np.exp(-_bent_log(z, -c)),
+        lambda z, c: c * z >= 1,
+        valid=np.isfinite,
+    ),
+    "genpareto": Law(
+        lambda z, c: -(1 + c) * _bent_log(z, c),
+        lambda z, c: (z < 0) | (c * z <= -1),
+        valid=np.isfinite,
     ),
     "geom": Law(
         lambda k, p: xlog1py(k - 1, -p) + np.log(p),
@@ -151,6 +163,9 @@ LAWS = {
 }
 
 
+_BY_SCALE = {"ppf": 1, "isf": 1, "mean": 1, "median": 1, "std": 1, "var": 2}  # its power
+
+
 class Distribution:
     """A distribution of scipy.stats, perhaps frozen at some arguments."""
 
@@ -178,6 +193,8 @@ class Distribution:
     def _evaluate(self, method: str, *args: Any, **kwargs: Any) -> Any:
         name = self._original.name
         known: Any = getattr(sys.modules["scipy.stats"], name, None)
+        if method in _BY_SCALE and hasattr(known, "pdf") and type(self._original) is type(known):
+            return self._from_standard_form(method, args, kwargs)
         formula = _formula(LAWS[name], method) if name in LAWS else None
         if formula is None or type(self._original) is not type(known):
             refuse_call(f"scipy.stats.{name}.{method}", "Write out its formula.")
@@ -187,6 +204,17 @@ class Distribution:
         x, *shapes, loc, scale = [asarray(given[name], float) for name in names]
         result = formula((x - loc) / scale, scale, *shapes)
         return np.where((scale > 0) & LAWS[name].valid(*shapes), result, math.nan)[()]
+
+    def _from_standard_form(self, method: str, args: Any, kwargs: Any) -> Any:
+        """Return a quantile or a moment, if only the location and the scale are variables."""
+        count = self._original.numargs + (method in ("ppf", "isf"))
+        options = dict(zip(("loc", "scale"), args[count:], strict=False)) | kwargs
+        loc, scale = asarray(options.pop("loc", 0.0)), asarray(options.pop("scale", 1.0))
+        standard = call(getattr(self._original, method), args[:count], options)
+        result = (
+            standard * scale ** _BY_SCALE[method] + (0 if method in ("std", "var") else 1) * loc
+        )
+        return np.where(scale > 0, result, math.nan)[()]
 
 
 def _formula(law: Law, method: str) -> Formula | None:

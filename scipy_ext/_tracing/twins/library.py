@@ -17,6 +17,7 @@ from . import making, polynomials, scientific
 from .distributions import distribution_twin
 from .multiprecision import mpmath_twin
 from .splines import interpolant_twin
+from .tables import table_twin
 
 Mirror = Callable[[Any], Any]
 
@@ -99,6 +100,8 @@ def library_twin(item: Any, module: str, mirror: Mirror) -> Any:
         if item is mpmath.mp or item is mpmath.iv:
             return Namespace(item, mirror)
         return mpmath_twin(item, mpmath)
+    if package == "pandas":
+        return table_twin(item, sys.modules["pandas"])
     if package not in ("numpy", "scipy"):
         return item
     if any(item is cls for cls in polynomials.CLASSES):

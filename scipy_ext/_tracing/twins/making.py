@@ -117,6 +117,23 @@ def ndenumerate(arr: Any) -> Any:
     return ((index, arr[index]) for index in np.ndindex(arr.shape))
 
 
+def nditer(op: Any, *args: Any, **kwargs: Any) -> Any:
+    if args or kwargs or not isinstance(op, Array):
+        return call(np.nditer, (op, *args), kwargs)
+    return iter(op.ravel("K").copy())
+
+
+def frompyfunc(func: Any, nin: int, nout: int, **options: Any) -> Any:
+    original = np.frompyfunc(func, nin, nout, **options)
+
+    def twin(*args: Any) -> Any:
+        if nout != 1 or not has_symbol(args):
+            return call(original, args, {})
+        return vectorize(func, [float])(*args)[()]
+
+    return twin
+
+
 def vectorize(pyfunc: Any = None, otypes: Any = None, **options: Any) -> Callable[..., Any]:
     if pyfunc is None:
         return lambda function: vectorize(function, otypes, **options)
@@ -169,6 +186,8 @@ class Joiner:
 
 ALWAYS = [
     (np.fromiter, fromiter),
+    (np.frompyfunc, frompyfunc),
+    (np.nditer, nditer),
     (np.ndenumerate, ndenumerate),
     (np.vectorize, vectorize),
     (np.apply_along_axis, apply_along_axis),

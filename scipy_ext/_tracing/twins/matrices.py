@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import kinds
 from ..arrays import Array
 from ..convert import as_array, has_symbol, scalar
 from ..session import refuse
@@ -17,6 +18,7 @@ class Matrix(Array):
     """An ``mpmath.matrix``."""
 
     __slots__ = ()
+    __array_ufunc__ = None  # type: ignore[assignment]  # so a number leaves the operator to us
 
     rows = property(lambda self: self.shape[0])
     cols = property(lambda self: self.shape[1])
@@ -48,6 +50,15 @@ class Matrix(Array):
     def __sub__(self, other: Any) -> Any:
         return _matrix(self.plain - _operand(other))
 
+    def __rsub__(self, other: Any) -> Any:
+        return -self + _left_of_matrix(other)
+
+    def __radd__(self, other: Any) -> Any:
+        return self + _left_of_matrix(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self * _left_of_matrix(other)
+
     def __mul__(self, other: Any) -> Any:
         return _matrix(
             (np.matmul if type(other) is Matrix else np.multiply)(self.plain, _operand(other))
@@ -65,8 +76,8 @@ class Matrix(Array):
     def copy(self, order: Any = "C") -> Any:
         return _matrix(self.plain)
 
-    __radd__ = __iadd__ = __add__
-    __rmul__ = __imul__ = __matmul__ = __mul__
+    __iadd__ = __add__
+    __imul__ = __matmul__ = __mul__
     __isub__, __itruediv__, __ipow__ = __sub__, __truediv__, __pow__
 
 
@@ -74,6 +85,14 @@ def _operand(item: Any) -> Any:
     if type(item) is not Matrix and scalar(item) is None:
         refuse("combines an mpmath matrix with an array", "Make a matrix of both.")
     return item.plain if type(item) is Matrix else item
+
+
+def _left_of_matrix(item: Any) -> Any:
+    """Refuse a number of NumPy's, which would turn the matrix into a flat array."""
+    found = scalar(item)
+    if found is None or not found[1] <= kinds.NATIVE:
+        refuse("puts a NumPy value to the left of an mpmath matrix", "Convert it by mpf.")
+    return item
 
 
 def _matrix(array: Any) -> Matrix:

@@ -140,6 +140,8 @@ def mpmath_twin(item: Any, mpmath: Any) -> Any:
             return _Mpf("mpf", (), {"original": item})
         if item is context.matrix:
             return functools.partial(matrices.matrix, exact)
+        if callable(item) and item in (context.eye, context.zeros, context.ones):
+            return lambda *shape: matrices.matrix(exact, item(*shape).tolist())
         if isinstance(item, context.matrix):
             return matrices.matrix(exact, item.tolist())
         if hasattr(item, "_mpf_") or hasattr(item, "_mpi_"):

@@ -88,7 +88,7 @@ def from_roots(seq_of_zeros: Any) -> Any:
     roots = asarray(seq_of_zeros)
     if roots.ndim != 1:
         refuse("takes the characteristic polynomial of a matrix", "Use np.linalg.det.")
-    return functools.reduce(np.convolve, [as_array([1.0, -root]) for root in roots])
+    return functools.reduce(lambda p, root: np.convolve(p, as_array([1, -root])), roots, [1.0])
 
 
 @twin_of(np.vander)

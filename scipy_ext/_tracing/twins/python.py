@@ -15,7 +15,7 @@ from ..._tape import Node
 from .. import kinds, values
 from ..arrays import Array, Masked
 from ..convert import cast, genuine, has_symbol, scalar
-from ..dispatch import twin_of
+from ..dispatch import call, twin_of
 from ..elementwise import raising
 from ..session import ACTIVE, current, refuse
 from ..symbols import Number, Symbol, number
@@ -46,6 +46,8 @@ class TypeTwin(type):
     original: type
 
     def __call__(cls, *args: Any, **kwargs: Any) -> Any:
+        if args and type(args[0]) is str and "nan" in args[0] and current().formats_as_nan:
+            refuse("reads a variable back from its text, which cannot be traced", "Use round.")
         if len(args) != 1 or not has_symbol(args):
             return cls.original(*args, **kwargs)
         if cls.original in kinds.NATIVE:
@@ -142,6 +144,17 @@ class _Type(TypeTwin):
         return REPLACEMENTS.get(id(found), found)
 
 
+class _Ndarray(TypeTwin):
+    def __call__(cls, shape: Any, dtype: Any = float, *args: Any, **kwargs: Any) -> Any:
+        if args or kwargs:
+            return np.ndarray(shape, dtype, *args, **kwargs)
+        return call(np.zeros, (shape, dtype), {})
+
+    def __getitem__(cls, parameters: Any) -> Any:  # in an annotation
+        return cls
+
+
+replaces(np.ndarray)(_Ndarray("ndarray", (), {"original": np.ndarray}))
 replaces(type)(_Type("type", (), {"original": type}))
 
 

@@ -39,6 +39,31 @@ twin_of(special.factorial)(
 )
 
 
+@twin_of(special.comb)
+def comb(N: Any, k: Any) -> Any:
+    N, k, lgamma = asarray(N, float), asarray(k, float), special.gammaln
+    ways = np.exp(lgamma(N + 1) - lgamma(k + 1) - lgamma(N - k + 1))
+    return np.where((k >= 0) & (k <= N), ways, 0.0)[()]
+
+
+def rosen_der(x: Any) -> Any:
+    x = asarray(x, float)
+    valley = x[1:] - x[:-1] ** 2
+    return np.append(-400 * x[:-1] * valley - 2 * (1 - x[:-1]), 0) + np.append(0, 200 * valley)
+
+
+def fixed_quad(func: Any, a: Any, b: Any, args: Any = (), n: int = 5) -> Any:
+    nodes, weights = special.roots_legendre(n)
+    heights = func((b - a) * (nodes + 1) / 2 + a, *args)
+    return (b - a) / 2 * reductions.total(weights * heights, -1), None
+
+
+def convolve(in1: Any, in2: Any, mode: Any = "full", method: str = "auto") -> Any:
+    if mode != "same":
+        return np.convolve(asarray(in1), asarray(in2), mode)
+    return np.convolve(asarray(in1), asarray(in2))[(len(in2) - 1) // 2 :][: len(in1)]
+
+
 def rosen(x: Any) -> Any:
     x = asarray(x, float)
     return reductions.total(100.0 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
@@ -148,8 +173,9 @@ _FROM_THE_ORIGINAL = {
     ("linalg", _rearranging): ("toeplitz", "circulant", "hankel", "block_diag"),
 }
 _BY_MODULE: dict[str, dict[str, Any]] = {
-    "scipy.optimize": {"rosen": rosen},
+    "scipy.optimize": {"rosen": rosen, "rosen_der": rosen_der},
     "scipy.integrate": {
+        "fixed_quad": fixed_quad,
         "trapezoid": algebra.trapezoid,
         "cumulative_trapezoid": cumulative_trapezoid,
     },
@@ -167,7 +193,7 @@ _BY_MODULE: dict[str, dict[str, Any]] = {
         )
     }
     | {"norm": reductions.norm, "cholesky": systems.either_cholesky},
-    "scipy.signal": {"lfilter": lfilter},
+    "scipy.signal": {"lfilter": lfilter, "convolve": convolve, "fftconvolve": convolve},
     "scipy.spatial": {"distance_matrix": lambda x, y: cdist(x, y)},
     "scipy.spatial.distance": {"pdist": pdist, "cdist": cdist, "squareform": squareform}
     | {metric: _between(metric) for metric in _METRICS}
@@ -184,4 +210,4 @@ def register(function: Any) -> None:
             twin_of(function)(twins[name])
     for (module, make), names in _FROM_THE_ORIGINAL.items():
         if name in names and getattr(sys.modules.get(f"scipy.{module}"), name, None) is function:
-            twin_of(function)(make(function))
+            twin_of(function)(make(function))  # type: ignore[arg-type]

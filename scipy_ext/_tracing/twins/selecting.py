@@ -126,7 +126,9 @@ def _sorting_network(n: int) -> list[tuple[int, int]]:
 
 
 @twin_of(np.quantile)
-def quantile(a: Any, q: Any, axis: int | None = None) -> Any:
+def quantile(a: Any, q: Any, axis: int | None = None, *, method: str = "linear") -> Any:
+    if method != "linear":
+        refuse(f"takes a quantile by the method {method!r}", "Use np.sort.")
     if has_variable(q):
         refuse("takes a quantile whose level is a variable", "Use np.interp on the sorted data.")
     if np.ndim(q):
@@ -137,7 +139,9 @@ def quantile(a: Any, q: Any, axis: int | None = None) -> Any:
 
 
 twin_of(np.median)(lambda a, axis=None: quantile(a, 0.5, axis))
-twin_of(np.percentile)(lambda a, q, axis=None: quantile(a, np.divide(q, 100), axis))
+twin_of(np.percentile)(lambda a, q, axis=None, **how: quantile(a, np.divide(q, 100), axis, **how))
+twin_of(np.nanmedian)(lambda a: quantile(asarray(a)[~np.isnan(asarray(a))], 0.5))
+twin_of(np.partition)(lambda a, kth, axis=-1: sort(a, axis))  # NumPy leaves the order open
 
 
 @twin_of(np.argsort)
@@ -244,3 +248,11 @@ twin_of(np.extract)(lambda condition, arr: asarray(arr).ravel()[asarray(conditio
 @twin_of(np.putmask, aliasing=True)
 def putmask(a: Any, mask: Any, values: Any) -> None:
     a[...] = where(asarray(mask).reshape(a.shape), np.resize(asarray(values), a.shape), a)
+
+
+@twin_of(np.unwrap)
+def unwrap(p: Any) -> Any:
+    p = asarray(p, float)
+    steps = np.diff(p)
+    turns = np.sign(steps) * np.ceil((abs(steps) - np.pi) / (2 * np.pi))
+    return np.concatenate([p[..., :1], p[..., 1:] - 2 * np.pi * np.cumsum(turns, -1)], -1)

@@ -170,3 +170,6 @@ def put(a: Any, ind: Any, v: Any) -> None:
 @twin_of(np.compress)
 def compress(condition: Any, a: Any, axis: int | None = None) -> Any:
     return np.take(as_array(a), flatnonzero(condition), axis)
+
+
+twin_of(np.array2string, np.array_str, np.array_repr)(lambda a, *args, **options: repr(a))

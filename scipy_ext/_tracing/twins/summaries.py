@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from ..convert import genuine
+from .fitting import linregress, pearsonr
 from .making import asarray
 from .python import as_float, of_iterable
 from .reductions import mean, total
@@ -51,6 +52,10 @@ def kurtosis(a: Any, axis: int | None = 0, fisher: bool = True) -> Any:
 
 OF_SCIPY_STATS = {
     "entropy": entropy,
+    "pearsonr": pearsonr,
+    "linregress": linregress,
+    "iqr": lambda x: np.subtract(*np.percentile(asarray(x), [75, 25])),
+    "median_abs_deviation": lambda x: np.median(abs(x - np.median(asarray(x), 0)), 0),
     "zscore": zscore,
     "kurtosis": kurtosis,
     "skew": lambda a, axis=0: mean(zscore(a, axis) ** 3, axis),
