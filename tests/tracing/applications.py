@@ -337,13 +337,6 @@ def great_circle(x):
     return 2 * 6371 * math.asin(min(1, a**0.5))
 
 
-@case(3)
-def rotation_fit(angles):
-    c, s = np.cos(angles), np.sin(angles)
-    Rz = np.block([[np.array([[c[0], -s[0]], [s[0], c[0]]]), np.zeros((2, 1))], [np.eye(3)[2:]]])
-    return np.linalg.norm(np.linalg.matrix_power(Rz, 2) - np.eye(3) * c[1]) + s[2]
-
-
 class Unit(enum.Enum):
     METRE = 1.0
     FOOT = 0.3048
@@ -395,14 +388,6 @@ class Katsuura(Benchmark):
 case(3)(Katsuura(3), "benchmark_class")
 
 
-@case(4)
-def oscillated(x):
-    y = np.array(x, copy=True)
-    positive = np.where(x > 0)[0]
-    y[positive] = np.exp(np.log(x[positive]) + 0.049 * np.sin(10 * np.log(x[positive])))
-    return float(np.dot(np.logspace(0, 2, 4), y**2))
-
-
 Parameters = namedtuple("Parameters", "height centre width")
 
 
@@ -426,23 +411,6 @@ def high_precision(x):
     with mp.workdps(30):
         a, b = map(mp.mpf, x)
         return float(mp.gamma(a) * mp.besselj(0, 1) + mp.log(b, 2) ** 2 + mp.power(a, b))
-
-
-@case(2)
-def mode_by_match(x, mode="robust"):
-    match mode:
-        case "plain":
-            return x @ x
-        case "robust":
-            return (r := np.hypot(*x)) - math.log1p(r)
-
-
-@case(2)
-def on_a_grid(p):
-    X, Y = np.mgrid[-1:1:4j, -1:1:4j]
-    image = np.exp(-(X**2) - Y**2)
-    blob = np.fromfunction(lambda i, j: np.exp(-((i - p[0]) ** 2) - (j - p[1]) ** 2), (4, 4))
-    return -np.vdot(image, blob)
 
 
 @case(3, 0.1, 1)

@@ -255,16 +255,6 @@ def clipped(x):
     return np.clip(x, -1, 0.5).sum() + np.where(x > 0, x**2, -x).sum() + x.clip(min=0).mean()
 
 
-@case(30)
-def masked(x):
-    y = x.copy()
-    y[y < 0] = 0
-    big = x > 1
-    y[big] = np.log(x[big])
-    y[~big] *= 2
-    return y.sum() + np.sum(x[x < -1] ** 2) + len(x[big]) + np.count_nonzero(x > 0.5)
-
-
 @case(2, 0.5, 3)
 def broken_line(p):
     model = np.empty_like(T)
@@ -280,40 +270,12 @@ def piecewise(x):
     return y.sum() + np.select([x < 0, x < 1], [x**2, x], 1).sum() + np.sign(x) @ np.heaviside(x, 1)
 
 
-@case(9)
-def lennard_jones(x):
-    atoms = x.reshape(-1, 3)
-    energy = 0
-    for i in range(len(atoms)):
-        for j in range(i):
-            r = np.linalg.norm(atoms[i] - atoms[j])
-            energy += 4 * (r**-12 - r**-6)
-    return energy
-
-
-@case(8)
-def coulomb(x):
-    points = np.reshape(x, (4, 2))
-    d = np.sqrt(((points[:, None, :] - points[None, :, :]) ** 2).sum(-1))
-    np.fill_diagonal(d, np.inf)
-    return (1 / d).sum() / 2
-
-
 @case(6, 0, 3)
 def thomson(x):
     theta, phi = np.split(x, 2)
     xyz = np.column_stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
     i, j = np.triu_indices(3, k=1)
     return np.sum(1 / la.norm(xyz[i] - xyz[j], axis=1)) + np.cross(xyz[0], xyz[1])[2]
-
-
-@case(3)
-def robot_arm(q):
-    pose = np.eye(3)
-    for angle in q:
-        c, s = np.cos(angle), np.sin(angle)
-        pose = pose @ np.array([[c, -s, c], [s, c, s], [0, 0, 1]])
-    return np.hypot(*(pose[:2, 2] - (1, 1)))
 
 
 @case(3, 1, 2)
@@ -339,33 +301,11 @@ def table_lookup(x):
     return np.interp(x[0], T, Y) + Y[int(x[1])]
 
 
-@case(3)
-def smoothing(x):
-    grid = np.linspace(x[0], x[1], 5)
-    return np.convolve(grid, x, "same").sum() + np.gradient(grid**2)[1] + np.add.reduce(x)
-
-
-@case(3)
-def vectorized(x):
-    bump = np.vectorize(lambda v: math.exp(-v) if v > 0 else 1.0)
-    return bump(x).sum() + np.fromiter((math.sin(v) for v in x), float).sum()
-
-
 @case(4)
 def stacked(x):
     rows = np.vstack([x, x[::-1], np.ones(4)])
     lengths = np.apply_along_axis(la.norm, 1, rows)
     return np.hstack([lengths, 2]).sum() + np.append(x, 1).min() + np.tile(x, 2)[5]
-
-
-@case(3)
-def lists_for_arrays(x):
-    return (
-        np.sum([v**2 for v in x])
-        + np.mean([x[0], 1])
-        + np.exp([x[1], 0.0]).sum()
-        + np.max([0, x[2]])
-    )
 
 
 # ------------------------------------------------------------------------- likelihoods and fits
@@ -465,11 +405,6 @@ def distances(x):
     points = x.reshape(4, 2)
     nearest = cdist(points, X[:3, :2], "sqeuclidean").min(axis=0)
     return -pdist(points).min() + nearest.sum() + squareform(pdist(points))[2].sum()
-
-
-@case(1)
-def one_element_array(x):
-    return np.exp(x) - 3 * x
 
 
 case(4)(optimize.rosen)

@@ -5,10 +5,11 @@ import pytest
 
 from scipy_ext import problems
 from scipy_ext._tracing import TraceError, trace, trace_vector
-from tests.tracing import applications, everyday, models, objectives, structured
+from tests.tracing import applications, everyday, formulas, models, objectives, structured
 from tests.tracing.compare import assert_agrees, traced
 
-CASES = [*objectives.case, *structured.case, *applications.case, *everyday.case, *models.case]
+CASES = [*objectives.case, *structured.case, *applications.case, *formulas.case]
+CASES += [*everyday.case, *models.case]
 REFUSED = {
     "quadratic_form_with_matrices": "matrix",
     "variable_projection": "normal equations",

@@ -102,7 +102,7 @@ np.gradient(m), np.gradient(m, 0.5, axis=1), np.linalg.matrix_power(m[:, 1:], -2
 np.logspace(x[0], 1, 3), np.geomspace(1, 2 + x[0], 4), np.divmod(x, 0.7), math.modf(x[0])
 math.remainder(x[0], 0.7), [i[1] * v for i, v in np.ndenumerate(m)], np.bool_(x[0] > 0)
 np.interp(x, [0.1, 0.9, 0.4], x[:3], period=1), np.searchsorted(KNOTS, x), np.digitize(x, KNOTS)
-x.searchsorted(0.2), np.choose(x > 0, [x, 3]), np.extract(x > 0, x).sum(), np.nanprod(np.sqrt(x))
+KNOTS.size - np.searchsorted(KNOTS, x[0]), np.choose(x > 0, [x, 3]), np.extract(x > 0, x).sum(), np.nanprod(np.sqrt(x))
 np.compress([1, 0, 1], m, 1), (m.T @ m)[np.triu_indices_from(m.T @ m, 1)], np.cov(m, bias=True)
 np.bincount([0, 2, 2, 0, 3, 0], x), np.std(x, dtype=float, out=None), np.array(x, subok=True)
 (lambda y: (np.put(y, [1, -1], [x[0], 2]), np.putmask(y, y > 1, x[:2]), y)[2])(x.copy())

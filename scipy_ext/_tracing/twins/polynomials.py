@@ -88,7 +88,10 @@ def from_roots(seq_of_zeros: Any) -> Any:
     roots = asarray(seq_of_zeros)
     if roots.ndim != 1:
         refuse("takes the characteristic polynomial of a matrix", "Use np.linalg.det.")
-    return functools.reduce(lambda p, root: np.convolve(p, as_array([1, -root])), roots, [1.0])
+    p: Any = [1.0]
+    for root in roots:
+        p = np.convolve(p, as_array([1, -root]))
+    return p
 
 
 @twin_of(np.vander)

@@ -211,11 +211,10 @@ def by_interval(x: Any, knots: Any, piece: Callable[[int], Any]) -> Any:
 
 @twin_of(np.searchsorted)
 def searchsorted(a: Any, v: Any, side: str = "left") -> Any:
-    """Bisect as NumPy does, which gives its answer for an array out of order, too."""
     a, v = asarray(a), asarray(v)
     refuse_nan_in_order(a)
-    if has_variable(a) and v.ndim and np.any(a[1:] < a[:-1]):  # NumPy reuses its last search
-        refuse("searches for several values in an array that may be out of order", "Use a loop.")
+    if np.any(a[1:] < a[:-1]):
+        refuse("searches an array that may be out of order", "Use np.sum(a < v).")
     stays_left = {"left": np.less_equal, "right": np.less}[side]
 
     def between(low: int, high: int) -> Any:
