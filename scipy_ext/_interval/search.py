@@ -22,7 +22,6 @@ from .state import Goal, State
 
 QUEUE_BYTES = 200_000_000
 _PATIENCE = 10  # steps that the other lanes of a restart get after the best has converged
-_LOCAL_SHARE = 0.2  # of the effort goes to local searches from new starts, at most
 
 
 class Search:
@@ -139,7 +138,8 @@ class Search:
         state = self.state.copy()
         effort = self._local.improve(state, starts, goal, evaluations, patience)
         self._polished = state.best.value
-        self._next_restart = state.effort + effort / _LOCAL_SHARE
+        # Restarts take a fifth of the effort at first, and a fiftieth in a long search.
+        self._next_restart = state.effort + min(max(5 * effort, state.effort / 4), 50 * effort)
         self.state = state
 
 
