@@ -13,10 +13,10 @@ from .queue import Queue
 from .sieve import Sieve
 from .state import Goal, Level, State
 
-_ROUND_COST = 3e6  # nanoseconds of a full round, beside which Python's share is small
+_ROUND_COST = 6e6  # nanoseconds of a full round, beside which Python's share is small
 _SWEEPS = 2
 _FREE_COST = 1.5e5  # nanoseconds of work that Python's share of a round would hide anyway
-_BATCH_BYTES = 1 << 19
+_BATCH_BYTES = 1 << 20
 
 
 class Allowance(NamedTuple):

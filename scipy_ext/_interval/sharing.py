@@ -21,6 +21,8 @@ from .sieve import Sieve
 from .state import Goal, State
 
 STEP = 4e7  # nanoseconds between two looks at the clock, the callback and the keyboard
+# Threads take several shares in turn, so that none waits long for a slower one.
+_MOST_TURNS, _LEAST_BOXES = 5, 1000
 _REMOTE_STEP = 6e8  # long enough to hide a round trip through a scheduler
 _REMOTE_BYTES = 2 << 20  # of boxes in a share that is sent
 
@@ -39,9 +41,12 @@ class Crew:
         """Do one step. Steps grow with the search, and the first ones are not worth sharing."""
         hands = self._pool.count
         effort = min(state.effort / 2, _REMOTE_STEP if self._remote else STEP)
-        if (hands == 1 and not self._remote) or effort < STEP / 4 or evaluations < 64 * hands:
+        if (hands == 1 and not self._remote) or effort < STEP / 4 or evaluations < 1000 * hands:
             return explore(state, sieve, goal, Allowance(min(effort, STEP), evaluations, memory))
 
+        if not self._remote:
+            hands *= min(max(state.boxes_left // (hands * _LEAST_BOXES), 1), _MOST_TURNS)
+            effort = min(effort, state.effort / hands)
         if id(sieve) not in self._handles:
             self._handles[id(sieve)] = sieve, self._pool.share(sieve)
         full = sum(c.boxes.nbytes for c in state.open) > memory

@@ -14,32 +14,35 @@ from ..._protocol.optional import require
 from ...problems import get
 from .._table import Table
 
-THREADED = ("morse-4", "thomson-4", "spin-glass-6", "double-well-16", "thomson-5")
+THREADED = {"thomson-5": 4e6, "frenkel-kontorova-12": 2e6, "double-well-16": 1e6, "g14": 1e6}
 LONG = "thomson-5"
 SPAWN = multiprocessing.get_context("spawn")
 
 
 def run(quick: bool = False) -> list[Table]:
     if quick:
-        return [threads(THREADED[:1], 2e4), traffic(2e5)]
-    return [threads(THREADED, 4e6), processes(4e7), traffic(1e7), memory(1e8), digits()]
+        return [threads({LONG: 2e4}), traffic(2e5)]
+    return [threads(THREADED), processes(1.5e7), traffic(1e7), memory(1e8), digits()]
 
 
 def _timed(name: str, boxes: float, workers: Any) -> tuple[float, OptimizeResult]:
-    problem = get(f"hard/{name}")
+    problem = get(name)
     start = time.perf_counter()
-    result = minimize_interval(problem.fun, problem.bounds, maxfun=boxes, workers=workers)
+    result = minimize_interval(
+        problem.fun, problem.bounds, constraints=problem.constraints, maxfun=boxes, workers=workers
+    )
     return time.perf_counter() - start, result
 
 
-def threads(names: Iterable[str], boxes: float) -> Table:
+def threads(budgets: dict[str, float]) -> Table:
     rows = []
-    for name in names:
+    for name, boxes in budgets.items():
         _timed(name, boxes / 10, 1)
-        (one, result), (two, _) = _timed(name, boxes, 1), _timed(name, boxes, 2)
-        rows.append([name, result.nfev, one, two, one / two])
+        pairs = [(_timed(name, boxes, 1)[0], _timed(name, boxes, 2)[0]) for _ in range(3)]
+        one, two = map(min, zip(*pairs, strict=True))
+        rows.append([name, int(boxes), one, two, one / two])
     columns = ["problem", "boxes", "one thread", "two threads", "speed-up"]
-    note = f"Seconds until the proof is done, or {boxes:,.0f} boxes are."
+    note = "Seconds for that many boxes: the best of three runs."
     return Table("Threads", columns, rows, note, dict.fromkeys(columns[2:], ".2f"))
 
 
@@ -90,10 +93,8 @@ def _peak_megabytes(name: str, boxes: float) -> tuple[float, int, float]:
 
 
 def memory(boxes: float) -> Table:
-    rows = []
-    for name in ("double-well-16", LONG):
-        with ProcessPoolExecutor(1, SPAWN) as process:
-            rows.append([name, *process.submit(_peak_megabytes, name, boxes).result()])
+    with ProcessPoolExecutor(1, SPAWN) as process:
+        rows = [[LONG, *process.submit(_peak_megabytes, LONG, boxes).result()]]
     columns = ["problem", "seconds", "boxes", "peak MB"]
     note = "The resident memory of the whole process, on Linux, with a thread for each core."
     return Table("Memory", columns, rows, note, {"seconds": ".0f", "peak MB": ".0f"})
