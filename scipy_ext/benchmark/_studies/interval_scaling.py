@@ -22,7 +22,7 @@ SPAWN = multiprocessing.get_context("spawn")
 def run(quick: bool = False) -> list[Table]:
     if quick:
         return [threads({LONG: 2e4}), traffic(2e5)]
-    return [threads(THREADED), processes(1.5e7), traffic(1e7), memory(1e8), digits()]
+    return [threads(THREADED), processes(6e6), traffic(1e7), memory(1e8), digits()]
 
 
 def _timed(name: str, boxes: float, workers: Any) -> tuple[float, OptimizeResult]:
