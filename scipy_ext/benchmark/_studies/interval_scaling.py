@@ -63,7 +63,7 @@ def processes(boxes: float) -> Table:
 
 def traffic(boxes: float) -> Table:
     """Run the shares in this process, and weigh and time what would cross the network."""
-    sent, received, work, packing = [], [], [], []
+    sent, received, work = [], [], []
 
     def meter(function: Callable[[Any], Any], shares: Iterable[Any]) -> list[Any]:
         results = []
@@ -73,7 +73,6 @@ def traffic(boxes: float) -> Table:
             work.append(time.perf_counter() - start)
             sent.append(len(pickle.dumps(share)))
             received.append(len(pickle.dumps(results[-1])))
-            packing.append(time.perf_counter() - start - work[-1])
         return results
 
     _timed(LONG, boxes / 10, 1)
